@@ -1,0 +1,45 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The `dabradar` command: one module a subcommand, and one place where errors become a line."""
+
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from ..errors import RadarError
+from .terminal import say
+
+COMMANDS: list[click.Command] = []
+
+
+@click.group(
+    commands=COMMANDS,
+    invoke_without_command=True,
+    subcommand_metavar="COMMAND [ARGS]...",
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 99},
+)
+@click.pass_context
+def dabradar(context: click.Context) -> None:
+    """A passive radar from one receiver and a DAB broadcast. Try `dabradar demo`."""
+    if context.invoked_subcommand is None:
+        click.echo(context.get_help())
+
+
+def main(args: Sequence[str] | None = None) -> NoReturn:
+    """Run a command line and exit: 0 done, 1 failed, 2 wrong flags, 130 interrupted."""
+    try:
+        sys.exit(dabradar.main(args, prog_name="dabradar", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        _fail(error.format_message(), error.exit_code)
+    except click.Abort:
+        _fail("interrupted", 130)
+    except RadarError as error:
+        _fail(str(error))
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+
+
+def _fail(cause: str, status: int = 1) -> NoReturn:
+    say(f"dabradar: {cause}", err=True)
+    sys.exit(status)
