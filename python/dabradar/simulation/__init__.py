@@ -1,0 +1,7 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A DAB transmitter, the paths from it and a dongle: samples whose truth is known."""
+
+from .scene import DEMO_SCENE, Echo, Scene, StaticPath
+from .simulator import simulate
+
+__all__ = ["DEMO_SCENE", "Echo", "Scene", "StaticPath", "simulate"]

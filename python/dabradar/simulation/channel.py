@@ -1,0 +1,139 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From the transmitters to the sampler: every path's OFDM sum, at the instants it is sampled.
+
+Nothing is interpolated, so there is no interpolation error to come and go as ghosts.
+"""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from .oscillators import PhaseNoise, phasor, tones
+from .scene import MAX_DELAY_SAMPLES, MAX_RANGE_M, REPLAY_S, SPEED_OF_LIGHT_MPS, Echo, Scene
+from .transmitter import (
+    BINS,
+    FFT_SIZE,
+    FRAME_SAMPLES,
+    GUARD_SAMPLES,
+    SAMPLE_RATE_HZ,
+    SYMBOL_EDGES,
+    limit_peaks,
+    modulate,
+    random_dibits,
+)
+
+_CHIRP_FFT_SIZE = 4096
+_ROW_SAMPLES = _CHIRP_FFT_SIZE - len(BINS) + 1  # a symbol, with room for a fast sampler
+
+
+def receive(scene: Scene, rng: np.random.Generator) -> Iterator[np.ndarray]:
+    """Yield the sum of all paths for ever, FRAME_SAMPLES at a time, with unit static power."""
+    channel = _Channel(scene, rng)
+    # Three blocks, of which the first is the next to leave, and room for the longest delay.
+    pending = np.zeros(3 * FRAME_SAMPLES + 2 * MAX_DELAY_SAMPLES, np.complex64)
+    origin = 0
+    for frame in itertools.count((scene.start - MAX_DELAY_SAMPLES) // FRAME_SAMPLES):
+        edges = frame * FRAME_SAMPLES - scene.start + SYMBOL_EDGES
+        for bounds, rows in channel.arrivals(edges):
+            for row, (begin, end) in zip(rows, itertools.pairwise(bounds - origin), strict=True):
+                if end > 0:
+                    pending[max(begin, 0) : end] += row[max(-begin, 0) : end - begin]
+        complete = (edges[-1] - MAX_DELAY_SAMPLES) * scene.sampler_ratio
+        while complete >= origin + FRAME_SAMPLES:
+            yield pending[:FRAME_SAMPLES]
+            pending = np.concatenate([pending[FRAME_SAMPLES:], np.zeros(FRAME_SAMPLES, "c8")])
+            origin += FRAME_SAMPLES
+
+
+class _Channel:
+    """Times are in the transmitter's samples since the recording began, unless named _s."""
+
+    def __init__(self, scene: Scene, rng: np.random.Generator) -> None:
+        self._scene = scene
+        # A stream each, so that one more echo or transmitter changes nothing else.
+        self._data, static, echoes, noise = map(np.random.default_rng, rng.integers(2**63, size=4))
+        self._static_cycles = static.random(len(scene.static))
+        self._echo_cycles = echoes.random(len(scene.echoes))
+        noise_seed = noise.integers(2**63)
+        self._oscillators = {
+            number: PhaseNoise(scene.tx_linewidth_hz, np.random.default_rng([noise_seed, number]))
+            for number in {0, *(path.transmitter for path in scene.static)}
+        }
+        # Paths less than a sample or two apart interfere, so their powers do not simply add.
+        gains = np.array([10 ** (path.level_db / 20) for path in scene.static])
+        delays = np.array([path.delay_samples for path in scene.static])
+        cycles = self._static_cycles - np.outer(BINS[BINS != 0], delays) / FFT_SIZE
+        response = (gains * np.exp(2j * np.pi * cycles)).sum(axis=1)
+        self._static_gains = gains / np.sqrt(np.mean(np.abs(response) ** 2))
+
+    def arrivals(self, edges: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Send the next frame, its symbols' edges at `edges`; yield `_sample` of each path."""
+        scene = self._scene
+        spectra = modulate(random_dibits(self._data))
+        if scene.clip_db is not None:
+            spectra = limit_peaks(spectra, scene.clip_db)
+        intervals_s = np.diff(SYMBOL_EDGES, prepend=0) / SAMPLE_RATE_HZ
+        wander = {n: noise.advance(intervals_s)[1:] for n, noise in self._oscillators.items()}
+
+        for path, gain, cycles in zip(
+            scene.static, self._static_gains, self._static_cycles, strict=True
+        ):
+            instants = (edges + path.delay_samples) * scene.sampler_ratio
+            yield _sample(spectra, instants, gain, cycles + wander[path.transmitter])
+        for echo, cycles in zip(scene.echoes, self._echo_cycles, strict=True):
+            range_m = self._range_on_arrival_m(echo, edges)
+            if range_m is not None:
+                light_s = range_m / SPEED_OF_LIGHT_MPS
+                instants = (edges + light_s * SAMPLE_RATE_HZ) * scene.sampler_ratio
+                carrier = cycles + wander[0] - light_s * scene.freq_hz
+                yield _sample(spectra, instants, 10 ** (echo.level_db / 20), carrier)
+
+    def _range_on_arrival_m(self, echo: Echo, edges: np.ndarray) -> np.ndarray | None:
+        """Return the echo's range as each edge reaches the receiver; None if out of sight."""
+        sent_s = edges / SAMPLE_RATE_HZ
+        if self._scene.frames is None:
+            sent_s -= max(sent_s.mean() // REPLAY_S, 0) * REPLAY_S
+        if not 0 <= echo.range_at(max(sent_s.mean(), 0)) <= MAX_RANGE_M:
+            return None
+        range_m = echo.range_at(sent_s)
+        for _ in range(2):  # each pass shrinks the error by rate / c
+            range_m = echo.range_at(sent_s + range_m / SPEED_OF_LIGHT_MPS)
+        return range_m
+
+
+def _sample(
+    spectra: np.ndarray, instants: np.ndarray, gain: float, cycles: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Sample one path's copy of a frame.
+
+    The symbols' edges arrive at `instants`, in the receiver's samples, with the carrier phases
+    `cycles`. Returns the first sample after each edge, and a row of samples for each symbol.
+
+    Sample m of a symbol is the sum over k of X[k] exp(2 pi j k (late + m step) / 2048). That is
+    a chirp-z transform: k m = (k^2 + m^2 - (m - k)^2) / 2 makes it a convolution (Bluestein).
+    """
+    from scipy import fft
+
+    bounds = np.ceil(instants)
+    late = (bounds - instants)[:-1]
+    step = (SYMBOL_EDGES[-1] - SYMBOL_EDGES[0]) / (instants[-1] - instants[0])
+    lags = np.arange(-BINS[-1], _ROW_SAMPLES + BINS[-1])
+    chirp = phasor(step * lags**2 / (2 * FFT_SIZE))
+
+    shift = (late * step - GUARD_SAMPLES) / FFT_SIZE
+    rows = np.zeros((len(spectra), _CHIRP_FFT_SIZE), np.complex64)
+    np.multiply(spectra, tones(shift * BINS[0], shift, len(BINS)), out=rows[:, : len(BINS)])
+    rows[:, : len(BINS)] *= chirp[: len(BINS)]
+    rows = fft.fft(rows, overwrite_x=True)
+    rows *= fft.fft(chirp.conj())
+    rows = fft.ifft(rows, overwrite_x=True)[:, -_ROW_SAMPLES:]
+    envelope = chirp[BINS[-1] : -BINS[-1]] * np.float32(gain)
+
+    slope = np.diff(cycles) / np.diff(instants)
+    if slope.any():
+        rows *= tones(cycles[:-1] + slope * late, slope, _ROW_SAMPLES)
+    else:
+        envelope *= phasor(cycles[:1])
+    rows *= envelope
+    return bounds.astype(np.int64), rows

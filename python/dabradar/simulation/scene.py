@@ -1,0 +1,163 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the simulator is asked for, which is also the truth that results are scored against."""
+
+import dataclasses
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..errors import RadarError
+from .fields import build, check, check_complex, check_list, number, read_json
+from .transmitter import FRAME_SAMPLES
+
+SPEED_OF_LIGHT_MPS = 299_792_458.0
+MAX_RANGE_M = 300e3  # an echo is heard while its range lies between zero and this
+MAX_DELAY_SAMPLES = 4096
+REPLAY_S = 60.0  # in an endless scene, the echoes start over this often
+
+_Time = TypeVar("_Time", float, np.ndarray)
+
+
+@dataclass(frozen=True)
+class StaticPath:
+    """A path that does not move. The paths of one transmitter share its phase noise."""
+
+    delay_samples: float
+    level_db: float
+    transmitter: int = 0
+
+    def __post_init__(self) -> None:
+        check(self, "delay_samples", -MAX_DELAY_SAMPLES, MAX_DELAY_SAMPLES)
+        check(self, "level_db", -200, 200)
+        check(self, "transmitter", 0, 9999, whole=True)
+
+
+@dataclass(frozen=True)
+class Echo:
+    """Transmitter 0's signal off a moving target, `level_db` against all static power.
+
+    Range is bistatic and counts from delay 0; time counts from the first sample.
+    """
+
+    range_m: float
+    rate_mps: float
+    level_db: float
+    accel_mps2: float = 0.0
+
+    def __post_init__(self) -> None:
+        check(self, "range_m", 0, MAX_RANGE_M)
+        check(self, "rate_mps", -10_000, 10_000)
+        check(self, "level_db", -200, 20)
+        check(self, "accel_mps2", -1000, 1000)
+
+    def range_at(self, time_s: _Time) -> _Time:
+        """Return the bistatic range in metres."""
+        return self.range_m + (self.rate_mps + self.accel_mps2 * time_s / 2) * time_s
+
+    def doppler_at(self, time_s: _Time, freq_hz: float) -> _Time:
+        """Return the Doppler shift in hertz, positive while the path shortens."""
+        return -(self.rate_mps + self.accel_mps2 * time_s) * freq_hz / SPEED_OF_LIGHT_MPS
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A broadcast, its paths and the receiver's faults. docs/simulator.md has every field.
+
+    Paths and echoes may be given as tuples or dicts. A bad value raises RadarError.
+    """
+
+    frames: int | None  # None: endless
+    freq_hz: float = 202.928e6
+    snr_db: float = 30.0  # per carrier, after the FFT
+    static: tuple[StaticPath, ...] = (StaticPath(0, 0), StaticPath(2.6, -9), StaticPath(21.7, -22))
+    echoes: tuple[Echo, ...] = ()
+    clip_db: float | None = None
+    tx_linewidth_hz: float = 0.0
+    ppm: float = 0.0  # how fast the crystal runs
+    sampler_ppm: float | None = None  # None: the tuner's crystal drives the sampler too
+    drift_hz_s: float = 0.0
+    linewidth_hz: float = 0.0
+    gain_wobble_db: float = 0.0
+    dc: complex = 0j
+    iq_image_db: float | None = None
+    start: int = 0  # samples into a frame at which the recording begins
+    drops: tuple[tuple[int, int], ...] = ()  # (first sample, count), numbered before any loss
+    bits: int | None = 8  # None: floats
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        check(self, "frames", 1, 10**9, whole=True, optional=True)
+        check(self, "freq_hz", 1e6, 1e10)
+        check(self, "snr_db", -100, 300)
+        check_list(self, "static", lambda item: build(StaticPath, item))
+        check_list(self, "echoes", lambda item: build(Echo, item))
+        check(self, "clip_db", 0, 100, optional=True)
+        check(self, "tx_linewidth_hz", 0, 100)
+        check(self, "ppm", -1000, 1000)
+        check(self, "sampler_ppm", -1000, 1000, optional=True)
+        check(self, "drift_hz_s", -1000, 1000)
+        check(self, "linewidth_hz", 0, 1000)
+        check(self, "gain_wobble_db", 0, 6)
+        check_complex(self, "dc", 10)
+        check(self, "iq_image_db", -200, 0, optional=True)
+        check(self, "start", 0, 1000 * FRAME_SAMPLES, whole=True)
+        check_list(self, "drops", _drop)
+        check(self, "bits", 1, 16, whole=True, optional=True)
+        check(self, "seed", 0, 2**64 - 1, whole=True)
+        if not self.static:
+            raise RadarError("static needs at least one path: all levels are set against it")
+
+    @property
+    def sampler_ratio(self) -> float:
+        """The receiver's samples for each one of the transmitter's."""
+        return 1 + 1e-6 * (self.ppm if self.sampler_ppm is None else self.sampler_ppm)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Scene":
+        """Read a scene from a JSON file, such as a recording's .truth.json."""
+        try:
+            return build(cls, read_json(Path(path)))
+        except RadarError as error:
+            raise RadarError(f"scene {os.fspath(path)!r}: {error}") from None
+
+    def to_json(self) -> str:
+        """Return the text that `load` reads."""
+        fields = dataclasses.asdict(self)
+        fields.update(static=[dataclasses.astuple(p) for p in self.static], dc=str(self.dc))
+        lines = (f" {json.dumps(key)}: {_one_item_a_line(v)}" for key, v in fields.items())
+        return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _one_item_a_line(value: Any) -> str:
+    if value and isinstance(value, list | tuple):
+        return "[\n" + ",\n".join(f"  {json.dumps(item)}" for item in value) + "\n ]"
+    return json.dumps(value)
+
+
+def _drop(item: Any) -> tuple[int, int]:
+    if not isinstance(item, list | tuple) or len(item) != 2:
+        raise RadarError("expected (first sample, count)")
+    first, count = item
+    return number("first sample", first, 0, 10**15, True), number("count", count, 0, 10**15, True)
+
+
+DEMO_SCENE = Scene(
+    frames=160,
+    echoes=(
+        Echo(9_000, 150, -45, accel_mps2=4),
+        Echo(21_000, -260, -49),
+        Echo(33_000, 330, -52, accel_mps2=-3),
+        Echo(46_000, -90, -55, accel_mps2=-2),
+        Echo(58_000, -380, -57),
+    ),
+    ppm=37.0,
+    drift_hz_s=0.4,
+    linewidth_hz=0.01,
+    gain_wobble_db=0.02,
+    dc=0.03 + 0.02j,
+    start=150_000,
+)
