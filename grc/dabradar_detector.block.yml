@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: dabradar_detector
+label: Radar Detector
+category: "[DAB Radar]"
+flags: [python]
+
+parameters:
+- id: false_alarms_per_map
+  label: False Alarms per Map
+  dtype: real
+  default: "0.1"
+- id: min_doppler_hz
+  label: Min Doppler (Hz)
+  dtype: real
+  default: "5.0"
+
+inputs:
+- {label: maps, dtype: float}
+
+outputs:
+- {label: maps, dtype: float, optional: true}
+- {domain: message, id: detections, optional: true}
+
+asserts:
+- ${ false_alarms_per_map > 0 }
+- ${ min_doppler_hz >= 0 }
+
+templates:
+  imports: from gnuradio import dabradar
+  make: dabradar.detector(false_alarms_per_map=${false_alarms_per_map}, min_doppler_hz=${min_doppler_hz})
+
+documentation: |-
+  Finds the echoes in each map, once each, with a threshold that follows the noise floor in range and in Doppler (CFAR).
+
+  Input: the map stream of the Range-Doppler block.
+
+  Outputs:
+  maps: the same maps, with their detections and noise floor attached.
+  detections: one message a map, a dictionary of its detections.
+
+  False Alarms per Map: the mean number of detections in a map of noise alone.
+  Min Doppler: echoes nearer to 0 Hz than this are taken for clutter.
+
+file_format: 1

@@ -1,0 +1,114 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: dabradar_receiver
+label: DAB Radar Receiver
+category: "[DAB Radar]"
+flags: [python]
+
+parameters:
+- id: freq_hz
+  label: Frequency (Hz)
+  dtype: real
+  default: "202.928e6"
+- id: preset
+  label: Preset
+  dtype: enum
+  default: paper
+  options: [paper]
+  option_labels: [Paper]
+- id: tracker
+  label: Tracker
+  dtype: enum
+  options: [preset, posterior, map_direct, open_loop]
+  option_labels: [As in the preset, Posterior, MAP-direct, Open loop]
+  hide: ${ "part" if tracker == "preset" else "none" }
+- id: alpha
+  label: Alpha
+  dtype: raw
+  default: ""
+  hide: ${ "part" if alpha is None else "none" }
+- id: cpi_frames
+  label: Frames per Map
+  dtype: raw
+  default: ""
+  hide: ${ "part" if cpi_frames is None else "none" }
+- id: ranges
+  label: Ranges
+  dtype: raw
+  default: ""
+  hide: ${ "part" if ranges is None else "none" }
+- id: range_taper
+  label: Range Taper
+  dtype: enum
+  options: [preset, none, hann]
+  option_labels: [As in the preset, None, Hann]
+  hide: ${ "part" if range_taper == "preset" else "none" }
+- id: doppler_taper
+  label: Doppler Taper
+  dtype: enum
+  options: [preset, none, hann]
+  option_labels: [As in the preset, None, Hann]
+  hide: ${ "part" if doppler_taper == "preset" else "none" }
+- id: false_alarms_per_map
+  label: False Alarms per Map
+  dtype: raw
+  default: ""
+  hide: ${ "part" if false_alarms_per_map is None else "none" }
+- id: min_doppler_hz
+  label: Min Doppler (Hz)
+  dtype: raw
+  default: ""
+  hide: ${ "part" if min_doppler_hz is None else "none" }
+
+inputs:
+- {label: samples, dtype: complex}
+
+outputs:
+- {label: maps, dtype: float}
+- {domain: message, id: detections, optional: true}
+
+asserts:
+- ${ freq_hz > 0 }
+- ${ alpha is None or 0 <= alpha <= 1 }
+- ${ cpi_frames is None or (isinstance(cpi_frames, int) and cpi_frames >= 1) }
+- ${ ranges is None or (isinstance(ranges, int) and ranges >= 1) }
+- ${ false_alarms_per_map is None or false_alarms_per_map > 0 }
+- ${ min_doppler_hz is None or min_doppler_hz >= 0 }
+
+templates:
+  imports: from gnuradio import dabradar
+  make: |-
+    dabradar.receiver(
+        ${freq_hz},
+        preset="${preset}",
+    % for name in ("tracker", "range_taper", "doppler_taper"):
+    % if context.get(name) != "preset":
+        ${name}="${context.get(name)}",
+    % endif
+    % endfor
+    % for name in ("alpha", "cpi_frames", "ranges", "false_alarms_per_map", "min_doppler_hz"):
+    % if context.get(name):
+        ${name}=${context.get(name)},
+    % endif
+    % endfor
+    )
+
+documentation: |-
+  The whole radar in one block: frame sync, OFDM demodulation, a CSI tracker, the range-Doppler map and the detector.
+
+  Input: complex samples of a DAB Mode I broadcast at 2.048 MS/s, centred on its channel.
+
+  Outputs:
+  maps: the map stream with its detections, for a QT GUI Range-Doppler Sink. Without a display, connect a Null Sink.
+  detections: one message a map, a dictionary of its detections.
+
+  Frequency: the broadcast's centre frequency, which relates Doppler to speed. It does not tune the radio.
+  Preset: a value for each setting below. A setting left empty takes the preset's.
+  Tracker: how the channel is estimated. Open loop is the baseline, and fails on a weak signal.
+  Alpha: the tracker's smoothing over neighbouring carriers, from 0 to 1.
+  Frames per Map: a frame lasts 96 ms.
+  Ranges: how far the map reaches, in steps of 146 m.
+  Range Taper, Doppler Taper: Hann lowers the sidelobes of strong echoes and costs a little sensitivity.
+  False Alarms per Map: the mean number of detections in a map of noise alone.
+  Min Doppler: echoes nearer to 0 Hz than this are taken for clutter.
+
+file_format: 1
