@@ -70,7 +70,7 @@ def test_every_path_is_the_ofdm_sum_at_the_sampling_instants(sent, clock):
     anywhere = np.random.default_rng(1).integers(len(samples), size=500)
     picks = np.r_[anywhere, 0:10, FRAME - 10 : FRAME + 10, len(samples) - 1]
     gains, error_db = fit_paths(scene, sent, samples, picks)
-    assert error_db < -105
+    assert error_db < -115
     static_power = np.sum(np.abs(gains[:3]) ** 2)
     assert 20 * np.log10(np.abs(gains[1:3] / gains[0])) == pytest.approx([-7, -4], abs=1e-3)
     assert 10 * np.log10(np.abs(gains[3:]) ** 2 / static_power) == pytest.approx(
@@ -84,7 +84,7 @@ def test_each_path_changes_symbol_at_its_own_delay(sent):
     )
     edge = 2656 + 40 * 2552 - scene.start
     picks = np.arange(edge - 50, edge + 100)
-    assert fit_paths(scene, sent, next(simulate(scene)), picks)[1] < -105
+    assert fit_paths(scene, sent, next(simulate(scene)), picks)[1] < -115
 
 
 def echo_power(scene):

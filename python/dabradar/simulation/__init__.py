@@ -3,5 +3,6 @@
 
 from .scene import DEMO_SCENE, Echo, Scene, StaticPath
 from .simulator import simulate
+from .source import scene_source
 
-__all__ = ["DEMO_SCENE", "Echo", "Scene", "StaticPath", "simulate"]
+__all__ = ["DEMO_SCENE", "Echo", "Scene", "StaticPath", "scene_source", "simulate"]

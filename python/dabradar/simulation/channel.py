@@ -20,6 +20,7 @@ from .transmitter import (
     SYMBOL_EDGES,
     limit_peaks,
     modulate,
+    periods,
     random_dibits,
 )
 
@@ -30,19 +31,20 @@ _ROW_SAMPLES = _CHIRP_FFT_SIZE - len(BINS) + 1  # a symbol, with room for a fast
 def receive(scene: Scene, rng: np.random.Generator) -> Iterator[np.ndarray]:
     """Yield the sum of all paths for ever, FRAME_SAMPLES at a time, with unit static power."""
     channel = _Channel(scene, rng)
-    # Three blocks, of which the first is the next to leave, and room for the longest delay.
-    pending = np.zeros(3 * FRAME_SAMPLES + 2 * MAX_DELAY_SAMPLES, np.complex64)
+    # The block that leaves next, one more frame, and room for the spread of delays.
+    pending = np.zeros(2 * FRAME_SAMPLES + 3 * MAX_DELAY_SAMPLES, np.complex64)
     origin = 0
     for frame in itertools.count((scene.start - MAX_DELAY_SAMPLES) // FRAME_SAMPLES):
         edges = frame * FRAME_SAMPLES - scene.start + SYMBOL_EDGES
         for bounds, rows in channel.arrivals(edges):
-            for row, (begin, end) in zip(rows, itertools.pairwise(bounds - origin), strict=True):
+            spans = itertools.pairwise((bounds - origin).tolist())
+            for row, (begin, end) in zip(rows, spans, strict=True):
                 if end > 0:
                     pending[max(begin, 0) : end] += row[max(-begin, 0) : end - begin]
         complete = (edges[-1] - MAX_DELAY_SAMPLES) * scene.sampler_ratio
         while complete >= origin + FRAME_SAMPLES:
             yield pending[:FRAME_SAMPLES]
-            pending = np.concatenate([pending[FRAME_SAMPLES:], np.zeros(FRAME_SAMPLES, "c8")])
+            pending = np.pad(pending[FRAME_SAMPLES:], (0, FRAME_SAMPLES))
             origin += FRAME_SAMPLES
 
 
@@ -109,31 +111,37 @@ def _sample(
 
     The symbols' edges arrive at `instants`, in the receiver's samples, with the carrier phases
     `cycles`. Returns the first sample after each edge, and a row of samples for each symbol.
-
-    Sample m of a symbol is the sum over k of X[k] exp(2 pi j k (late + m step) / 2048). That is
-    a chirp-z transform: k m = (k^2 + m^2 - (m - k)^2) / 2 makes it a convolution (Bluestein).
     """
-    from scipy import fft
-
     bounds = np.ceil(instants)
     late = (bounds - instants)[:-1]
     step = (SYMBOL_EDGES[-1] - SYMBOL_EDGES[0]) / (instants[-1] - instants[0])
+    shift = (late * step - GUARD_SAMPLES) / FFT_SIZE
+    slope = np.diff(cycles) / np.diff(instants)
+    weights = tones(cycles[:-1] + slope * late + shift * BINS[0], shift, len(BINS), gain)
+    weights *= spectra
+    rows = _synthesise(weights, step)
+    if slope.any():  # the carrier also turns within a symbol, which leaks between carriers
+        rows *= tones(np.zeros_like(slope), slope, _ROW_SAMPLES)
+    return bounds.astype(np.int64), rows
+
+
+def _synthesise(spectra: np.ndarray, step: float) -> np.ndarray:
+    """Return the sum over k of X[k] exp(2 pi j k m step / 2048) for each symbol's samples m.
+
+    That is a chirp-z transform: k m = (k^2 + m^2 - (m - k)^2) / 2 makes it a convolution
+    (Bluestein). SciPy's own works in double precision, which is much slower.
+    """
+    from scipy import fft
+
+    if abs(step - 1) < 1e-12:  # a still path and a perfect sampler
+        rows = periods(spectra, FFT_SIZE)
+        return np.hstack([rows, rows[:, : _ROW_SAMPLES - FFT_SIZE]])
     lags = np.arange(-BINS[-1], _ROW_SAMPLES + BINS[-1])
     chirp = phasor(step * lags**2 / (2 * FFT_SIZE))
-
-    shift = (late * step - GUARD_SAMPLES) / FFT_SIZE
     rows = np.zeros((len(spectra), _CHIRP_FFT_SIZE), np.complex64)
-    np.multiply(spectra, tones(shift * BINS[0], shift, len(BINS)), out=rows[:, : len(BINS)])
-    rows[:, : len(BINS)] *= chirp[: len(BINS)]
+    np.multiply(spectra, chirp[: len(BINS)], out=rows[:, : len(BINS)])
     rows = fft.fft(rows, overwrite_x=True)
-    rows *= fft.fft(chirp.conj())
-    rows = fft.ifft(rows, overwrite_x=True)[:, -_ROW_SAMPLES:]
-    envelope = chirp[BINS[-1] : -BINS[-1]] * np.float32(gain)
-
-    slope = np.diff(cycles) / np.diff(instants)
-    if slope.any():
-        rows *= tones(cycles[:-1] + slope * late, slope, _ROW_SAMPLES)
-    else:
-        envelope *= phasor(cycles[:1])
-    rows *= envelope
-    return bounds.astype(np.int64), rows
+    rows *= fft.fft(chirp.conj(), norm="forward")
+    rows = fft.ifft(rows, norm="forward", overwrite_x=True)[:, -_ROW_SAMPLES:]
+    rows *= chirp[BINS[-1] : -BINS[-1]]
+    return rows

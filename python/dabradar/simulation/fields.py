@@ -24,7 +24,7 @@ def number(name: str, value: Any, low: float, high: float, whole: bool = False) 
     if not (is_number and low <= value <= high and (not whole or value == int(value))):
         kind = "a whole number" if whole else "a number"
         raise RadarError(
-            f"{name} must be {kind} from {low:,.0f} to {high:,.0f}, not {reprlib.repr(value)}"
+            f"{name} must be {kind} from {low:,} to {high:,}, not {reprlib.repr(value)}"
         )
     return int(value) if whole else float(value)
 

@@ -14,7 +14,9 @@ def phasor(cycles: np.ndarray) -> np.ndarray:
     return result
 
 
-def tones(first_cycles: np.ndarray, cycles_per_sample: np.ndarray, samples: int) -> np.ndarray:
+def tones(
+    first_cycles: np.ndarray, cycles_per_sample: np.ndarray, samples: int, gain: float = 1.0
+) -> np.ndarray:
     """Return a row of `samples` for each first phase and frequency.
 
     A row is the outer product of a coarse tone and a fine one, which saves most of the sines.
@@ -22,7 +24,8 @@ def tones(first_cycles: np.ndarray, cycles_per_sample: np.ndarray, samples: int)
     fine = np.arange(64)
     coarse = np.arange(0, samples, len(fine))
     step = cycles_per_sample[:, None]
-    rows = phasor(first_cycles[:, None] + step * coarse)[:, :, None] * phasor(step * fine)[:, None]
+    starts = np.float32(gain) * phasor(first_cycles[:, None] + step * coarse)
+    rows = starts[:, :, None] * phasor(step * fine)[:, None]
     return rows.reshape(len(rows), -1)[:, :samples]
 
 

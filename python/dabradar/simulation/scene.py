@@ -15,7 +15,7 @@ from .fields import build, check, check_complex, check_list, number, read_json
 from .transmitter import FRAME_SAMPLES
 
 SPEED_OF_LIGHT_MPS = 299_792_458.0
-MAX_RANGE_M = 300e3  # an echo is heard while its range lies between zero and this
+MAX_RANGE_M = 300_000  # an echo is heard while its range lies between zero and this
 MAX_DELAY_SAMPLES = 4096
 REPLAY_S = 60.0  # in an endless scene, the echoes start over this often
 
@@ -91,7 +91,7 @@ class Scene:
 
     def __post_init__(self) -> None:
         check(self, "frames", 1, 10**9, whole=True, optional=True)
-        check(self, "freq_hz", 1e6, 1e10)
+        check(self, "freq_hz", 10**6, 10**10)
         check(self, "snr_db", -100, 300)
         check_list(self, "static", lambda item: build(StaticPath, item))
         check_list(self, "echoes", lambda item: build(Echo, item))

@@ -41,6 +41,16 @@ def modulate(dibits: np.ndarray) -> np.ndarray:
     return np.insert(carriers, CARRIERS // 2, 0, axis=1)
 
 
+def periods(spectra: np.ndarray, samples: int) -> np.ndarray:
+    """Return each symbol in time, without its guard interval, as `samples` samples."""
+    from scipy import fft
+
+    wide = np.zeros((len(spectra), samples), np.complex64)
+    wide[:, : BINS[-1] + 1] = spectra[:, BINS[-1] :]
+    wide[:, BINS[0] :] = spectra[:, : BINS[-1]]
+    return fft.ifft(wide, norm="forward", overwrite_x=True)
+
+
 def limit_peaks(spectra: np.ndarray, clip_db: float) -> np.ndarray:
     """Limit the amplitude to `clip_db` over the mean power, and filter to the ensemble's band.
 
@@ -48,9 +58,7 @@ def limit_peaks(spectra: np.ndarray, clip_db: float) -> np.ndarray:
     """
     from scipy import fft
 
-    wide = np.zeros((len(spectra), _LIMITER_OVERSAMPLING * FFT_SIZE), np.complex64)
-    wide[:, BINS] = spectra
-    signal = fft.ifft(wide, norm="forward", overwrite_x=True)
+    signal = periods(spectra, _LIMITER_OVERSAMPLING * FFT_SIZE)
     limit = 10 ** (clip_db / 20)
     signal *= limit / np.maximum(np.abs(signal), limit)
     return fft.fft(signal, norm="forward", overwrite_x=True).take(BINS, axis=1)

@@ -1,0 +1,159 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`dabradar simulate`: a scene as a SigMF recording, with its truth."""
+
+import dataclasses
+import io
+import json
+import os
+import shutil
+import sys
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import click
+import numpy as np
+
+from .. import simulation
+from ..errors import RadarError
+from ..results.atomic import atomic_write
+from ..simulation.dongle import converter_codes
+from ..simulation.fields import number
+from ..simulation.transmitter import FRAME_S, FRAME_SAMPLES, SAMPLE_RATE_HZ
+from .options import tuning_options
+from .terminal import say
+
+
+class Format(NamedTuple):
+    datatype: str  # as SigMF names it
+    dtype: str
+    bits: int | None
+    zero: int = 0
+
+
+FORMATS = {
+    "cu8": Format("cu8", "u1", 8, zero=128),
+    "cs8": Format("ci8", "i1", 8),
+    "cs16": Format("ci16_le", "<i2", 16),
+    "cf32": Format("cf32_le", "<f4", None),
+}
+SUFFIXES = (".sigmf-data", ".sigmf-meta", ".truth.json")
+
+
+@click.command()
+@click.option(
+    "--out",
+    required=True,
+    metavar="NAME",
+    help="Write NAME.sigmf-data, NAME.sigmf-meta and NAME.truth.json.",
+)
+@click.option(
+    "--scene",
+    "scene_path",
+    metavar="FILE",
+    help="A scene in JSON, such as a .truth.json.  [default: the demo's scene]",
+)
+@click.option("--seconds", type=float, help="Length, rounded to whole frames of 96 ms.")
+@click.option("--snr-db", type=float, help="Signal-to-noise ratio of each carrier.")
+@click.option("--ppm", type=float, help="How fast the dongle's crystal runs.")
+@tuning_options
+@click.option(
+    "--echo",
+    "echoes",
+    type=(float, float, float),
+    multiple=True,
+    metavar="RANGE_M RATE_MPS LEVEL_DB",
+    help="An echo, in place of the scene's. Repeat for more.",
+)
+@click.option(
+    "--format",
+    "format_name",
+    type=click.Choice(list(FORMATS), case_sensitive=False),
+    help="Sample format, and so the converter's bits.  [default: cu8, or as the scene needs]",
+)
+@click.option("--seed", type=int, help="Another seed gives other data, noise and path phases.")
+@click.option("--overwrite", is_flag=True, help="Replace the files if they exist.")
+def simulate(
+    out: str,
+    scene_path: str | None,
+    seconds: float | None,
+    echoes: tuple[tuple[float, float, float], ...],
+    format_name: str | None,
+    overwrite: bool,
+    **fields: Any,
+) -> None:
+    """Write a simulated recording whose echoes are known.
+
+    The other flags override the scene's values.
+    """
+    scene = simulation.DEMO_SCENE if scene_path is None else simulation.Scene.load(scene_path)
+    changes = {name: value for name, value in fields.items() if value is not None}
+    if seconds is not None:
+        changes["frames"] = round(number("--seconds", seconds, FRAME_S, 10**7) / FRAME_S)
+    if echoes:
+        changes["echoes"] = echoes
+    if format_name:
+        changes["bits"] = FORMATS[format_name].bits
+    scene = dataclasses.replace(scene, **changes)
+    if scene.frames is None:
+        raise RadarError("the scene is endless: give --seconds")
+    narrowest = "cf32" if scene.bits is None else "cu8" if scene.bits <= 8 else "cs16"
+    form = FORMATS[format_name or narrowest]
+
+    data, meta, truth = _paths(out, overwrite)
+    _make_room(data.parent, scene.frames * FRAME_SAMPLES * 2 * np.dtype(form.dtype).itemsize)
+    screen = sys.stderr if sys.stderr.isatty() else io.StringIO()
+    # Nested, so that none of the three is replaced until all the samples are written.
+    with (
+        atomic_write(truth) as truth_file,
+        atomic_write(meta) as meta_file,
+        atomic_write(data) as data_file,
+        click.progressbar(simulation.simulate(scene), scene.frames, file=screen) as blocks,
+    ):
+        truth_file.write(scene.to_json().encode())
+        meta_file.write(_sigmf_meta(scene.freq_hz, form).encode())
+        for block in blocks:
+            data_file.write(_encode(block, form))
+    say(f"Wrote {scene.frames * FRAME_S:.2f} s at {scene.freq_hz / 1e6:.3f} MHz to {data}")
+    say(f"Its truth is in {truth}")
+
+
+def _paths(out: str, overwrite: bool) -> list[Path]:
+    name = next((out.removesuffix(s) for s in SUFFIXES if out.endswith(s)), out)
+    if os.path.basename(name) in ("", ".", ".."):
+        raise RadarError(f"--out needs a name for the files, such as {os.path.join(name, 'sky')}")
+    paths = [Path(name + suffix) for suffix in SUFFIXES]
+    for path in paths:
+        if path.is_dir():
+            raise RadarError(f"{path} is a folder: choose another --out")
+        if os.path.lexists(path) and not overwrite:
+            raise RadarError(f"{path} exists: choose another --out, or add --overwrite")
+    return paths
+
+
+def _make_room(folder: Path, size_bytes: int) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    free_bytes = shutil.disk_usage(folder).free
+    if size_bytes > free_bytes:
+        raise RadarError(
+            f"the recording needs {size_bytes / 1e6:,.0f} MB, "
+            f"and {folder.resolve()} has {free_bytes / 1e6:,.0f} MB free"
+        )
+
+
+def _sigmf_meta(freq_hz: float, form: Format) -> str:
+    header = {
+        "core:datatype": form.datatype,
+        "core:sample_rate": float(SAMPLE_RATE_HZ),
+        "core:version": "1.0.0",
+        "core:description": "A simulated DAB broadcast, from dabradar simulate",
+    }
+    capture = {"core:sample_start": 0, "core:frequency": freq_hz}
+    return (
+        json.dumps({"global": header, "captures": [capture], "annotations": []}, indent=1) + "\n"
+    )
+
+
+def _encode(block: np.ndarray, form: Format) -> bytes:
+    if form.bits is None:
+        return block.view(np.float32).astype(form.dtype).tobytes()
+    return (converter_codes(block, form.bits) + form.zero).astype(form.dtype).tobytes()
