@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <string>
+
+namespace gr::dabradar {
+
+//! How CSI becomes a range-Doppler map.
+struct map_settings {
+    double freq_hz = 0;                 //!< the broadcast's centre frequency
+    int cpi_frames = 10;                //!< frames in one coherent interval, up to 128
+    int ranges = 504;                   //!< how many samples of delay the map covers
+    std::string range_taper = "hann";   //!< "none" or "hann"
+    std::string doppler_taper = "hann"; //!< "none" or "hann"
+};
+
+} // namespace gr::dabradar

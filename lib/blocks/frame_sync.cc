@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/guarded.h"
+#include "blocks/tags.h"
+#include "dab/synchroniser.h"
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+#include <gnuradio/dabradar/frame_sync.h>
+#include <gnuradio/io_signature.h>
+#include <mutex>
+
+namespace gr::dabradar {
+
+namespace {
+using dab::frame_symbols;
+
+class frame_sync_impl : public frame_sync
+{
+public:
+    frame_sync_impl()
+        : gr::block("frame_sync",
+                    io_signature::make(1, 1, sizeof(cfloat)),
+                    io_signature::make(1, 1, dab::fft_size * sizeof(cfloat)))
+    {
+        set_output_multiple(frame_symbols);
+        d_min_output_buffer.assign(1, 4 * frame_symbols); // its setter logs
+        set_relative_rate(frame_symbols, dab::frame_length);
+        set_tag_propagation_policy(TPP_DONT);
+    }
+
+    sync_status status() const override
+    {
+        std::lock_guard lock(d_mutex);
+        return d_status;
+    }
+
+    // Once the source is done, work() must still run without input, to release the frames
+    // that were held back.
+    void forecast(int, gr_vector_int& required) override
+    {
+        required[0] = source_done() && !d_drained ? 0 : 1;
+    }
+
+    int general_work(int,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override
+    {
+        return guarded(d_logger, [&] {
+            const int taken =
+                d_sync.feed(static_cast<const cfloat*>(in[0]), available[0]);
+            const bool ended =
+                source_done() && detail()->input(0)->items_available() == taken;
+            consume_each(taken);
+            if (ended)
+                d_sync.finish();
+
+            const auto frame = d_sync.next_frame(static_cast<cfloat*>(out[0]));
+            d_drained = ended && !frame;
+            if (frame) {
+                add_item_tag(
+                    0, nitems_written(0), tags::time_s, pmt::from_double(frame->time_s));
+                if (frame->after_break)
+                    add_item_tag(0, nitems_written(0), tags::coherence_break, pmt::PMT_T);
+            }
+            std::lock_guard lock(d_mutex);
+            d_status = d_sync.status();
+            return frame ? frame_symbols : d_drained ? WORK_DONE : 0;
+        });
+    }
+
+private:
+    bool source_done() const { return detail() && detail()->input(0)->done(); }
+
+    dab::synchroniser d_sync;
+    bool d_drained = false;
+    mutable std::mutex d_mutex;
+    sync_status d_status;
+};
+} // namespace
+
+frame_sync::sptr frame_sync::make()
+{
+    return gnuradio::make_block_sptr<frame_sync_impl>();
+}
+
+} // namespace gr::dabradar

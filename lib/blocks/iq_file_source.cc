@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/iq_file_source.h"
+#include "dsp/require.h"
+#include <cstring>
+#include <fcntl.h>
+#include <gnuradio/io_signature.h>
+#include <poll.h>
+#include <unistd.h>
+
+namespace gr::dabradar {
+
+namespace {
+constexpr int most_samples = 1 << 16; //!< in one call
+constexpr int wait_ms = 100;          //!< so that a silent pipe cannot hold up stop()
+} // namespace
+
+iq_file_source::iq_file_source(int fd,
+                               const dsp::sample_decoder& decoder,
+                               int64_t offset_bytes,
+                               int64_t length_bytes,
+                               bool repeat)
+    : gr::sync_block("iq_file_source",
+                     io_signature::make(0, 0, 0),
+                     io_signature::make(1, 1, sizeof(cfloat))),
+      d_fd(fcntl(fd, F_DUPFD_CLOEXEC, 0)),
+      d_seekable(lseek(fd, 0, SEEK_CUR) >= 0),
+      d_repeat(repeat && d_seekable),
+      d_decoder(decoder),
+      d_offset_bytes(offset_bytes),
+      d_length_bytes(length_bytes < 0 ? INT64_MAX : length_bytes),
+      d_bytes(size_t(most_samples) * decoder.sample_bytes())
+{
+    require(d_fd >= 0, "not an open file");
+    d_min_output_buffer.assign(1, 4 * most_samples); // its setter logs
+}
+
+iq_file_source::~iq_file_source() { close(d_fd); }
+
+std::string iq_file_source::error() const
+{
+    return d_errno ? std::strerror(d_errno) : "";
+}
+
+int iq_file_source::work(int room, gr_vector_const_void_star&, gr_vector_void_star& out)
+{
+    pollfd readable{ d_fd, POLLIN, 0 };
+    if (!d_seekable && poll(&readable, 1, wait_ms) <= 0)
+        return 0;
+
+    const int sample_bytes = d_decoder.sample_bytes();
+    const size_t wanted =
+        std::min<int64_t>(std::min(room, most_samples) * sample_bytes - d_held_bytes,
+                          d_length_bytes - d_done_bytes);
+    uint8_t* to = d_bytes.data() + d_held_bytes;
+    const ssize_t got = d_seekable
+                            ? pread(d_fd, to, wanted, d_offset_bytes + d_done_bytes)
+                            : read(d_fd, to, wanted);
+    if (got < 0 && (errno == EINTR || errno == EAGAIN))
+        return 0;
+    if (got == 0 && d_repeat && d_done_bytes >= sample_bytes) {
+        d_done_bytes = d_held_bytes = 0;
+        return 0;
+    }
+    if (got <= 0) {
+        d_errno = got < 0 ? errno : 0;
+        return WORK_DONE;
+    }
+
+    d_done_bytes += got;
+    d_held_bytes += got;
+    const int samples = static_cast<int>(d_held_bytes / sample_bytes);
+    d_decoder.decode(d_bytes.data(), samples, static_cast<cfloat*>(out[0]));
+    d_held_bytes %= sample_bytes;
+    std::memmove(d_bytes.data(), d_bytes.data() + samples * sample_bytes, d_held_bytes);
+    d_samples_read += samples;
+    return samples;
+}
+
+} // namespace gr::dabradar

@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/sample_decoder.h"
+#include <atomic>
+#include <gnuradio/sync_block.h>
+
+namespace gr::dabradar {
+
+/*!
+ * Reads interleaved I and Q from a file or pipe. It is private to the package, whose
+ * Python knows the formats. A torn last sample is dropped.
+ */
+class iq_file_source : public gr::sync_block
+{
+public:
+    //! Duplicates `fd`. A negative length means all. In a pipe, the offset is ignored.
+    iq_file_source(int fd,
+                   const dsp::sample_decoder& decoder,
+                   int64_t offset_bytes,
+                   int64_t length_bytes,
+                   bool repeat);
+    ~iq_file_source() override;
+
+    //! Why reading failed, or "".
+    std::string error() const;
+    int64_t samples_read() const { return d_samples_read; }
+
+    int work(int room, gr_vector_const_void_star&, gr_vector_void_star& out) override;
+
+private:
+    const int d_fd;
+    const bool d_seekable, d_repeat;
+    const dsp::sample_decoder d_decoder;
+    const int64_t d_offset_bytes, d_length_bytes;
+    int64_t d_done_bytes = 0;
+    std::vector<uint8_t> d_bytes;
+    size_t d_held_bytes = 0; //!< of a sample that a read cut in two
+    std::atomic<int64_t> d_samples_read = 0;
+    std::atomic<int> d_errno = 0;
+};
+
+} // namespace gr::dabradar

@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/map_stream.h"
+#include "blocks/tags.h"
+#include "dsp/require.h"
+#include <gnuradio/block_detail.h>
+#include <utility>
+
+namespace gr::dabradar {
+
+namespace {
+using pmt::from_double;
+
+pmt::pmt_t dict_of(std::initializer_list<std::pair<const char*, pmt::pmt_t>> entries)
+{
+    pmt::pmt_t dict = pmt::make_dict();
+    for (const auto& [key, value] : entries)
+        dict = pmt::dict_add(dict, pmt::intern(key), value);
+    return dict;
+}
+
+pmt::pmt_t entry(const pmt::pmt_t& dict, const char* key)
+{
+    return pmt::dict_ref(dict, pmt::intern(key), pmt::PMT_NIL);
+}
+
+double number(const pmt::pmt_t& dict, const char* key)
+{
+    return pmt::to_double(entry(dict, key));
+}
+
+pmt::pmt_t axis_to_pmt(const radar::axis& axis)
+{
+    return dict_of({ { "size", pmt::from_long(axis.size) },
+                     { "first", from_double(axis.first) },
+                     { "step", from_double(axis.step) },
+                     { "resolution", from_double(axis.resolution) },
+                     { "tapered", pmt::from_bool(axis.tapered) },
+                     { "sidelobe_floor", from_double(axis.sidelobe_floor) } });
+}
+
+radar::axis axis_from_pmt(const pmt::pmt_t& dict)
+{
+    const double size = number(dict, "size"), resolution = number(dict, "resolution");
+    require(size >= 3 && size <= 1 << 16 && resolution >= 0.5 && resolution <= size,
+            "a map's axis has an impossible size or resolution");
+    return { static_cast<int>(size),
+             number(dict, "first"),
+             number(dict, "step"),
+             resolution,
+             pmt::to_bool(entry(dict, "tapered")),
+             number(dict, "sidelobe_floor") };
+}
+} // namespace
+
+pmt::pmt_t header_to_pmt(const radar::map_header& header)
+{
+    return dict_of({ { "time_s", from_double(header.time_s) },
+                     { "freq_hz", from_double(header.freq_hz) },
+                     { "range", axis_to_pmt(header.range) },
+                     { "doppler", axis_to_pmt(header.doppler) } });
+}
+
+radar::map_header header_from_pmt(const pmt::pmt_t& dict)
+{
+    return { number(dict, "time_s"),
+             number(dict, "freq_hz"),
+             axis_from_pmt(entry(dict, "range")),
+             axis_from_pmt(entry(dict, "doppler")) };
+}
+
+pmt::pmt_t detections_to_pmt(double time_s, const std::vector<radar::detection>& found)
+{
+    const auto column = [&](double radar::detection::*field) {
+        pmt::pmt_t values = pmt::make_f64vector(found.size(), 0);
+        for (size_t i = 0; i < found.size(); i++)
+            pmt::f64vector_set(values, i, found[i].*field);
+        return values;
+    };
+    return dict_of({ { "time_s", from_double(time_s) },
+                     { "range_m", column(&radar::detection::range_m) },
+                     { "doppler_hz", column(&radar::detection::doppler_hz) },
+                     { "range_rate_mps", column(&radar::detection::range_rate_mps) },
+                     { "snr_db", column(&radar::detection::snr_db) } });
+}
+
+void map_sender::start(const radar::map& cells, pmt::pmt_t tag)
+{
+    d_next = cells.power.data();
+    d_end = d_next + cells.cells();
+    d_tag = std::move(tag);
+}
+
+int map_sender::send(gr::block& owner, void* out, int room)
+{
+    if (d_tag) {
+        tag_t tag;
+        tag.offset = owner.nitems_written(0);
+        tag.key = tags::map;
+        tag.value = std::exchange(d_tag, nullptr);
+        owner.detail()->add_item_tag(0, tag);
+    }
+    const int count = static_cast<int>(std::min<ptrdiff_t>(room, d_end - d_next));
+    std::copy_n(d_next, count, static_cast<float*>(out));
+    d_next += count;
+    return count;
+}
+
+} // namespace gr::dabradar

@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dab/sample_window.h"
+
+namespace gr::dabradar::dab {
+
+//! What the radio did to the samples, apart from its clocks.
+struct front_end {
+    bool inverted = false; //!< the spectrum is mirrored
+    bool slipped = false;  //!< see sample_window::at
+    cfloat dc;
+    cfloat image;   //!< x holds this much of conj(x): IQ imbalance
+    float gain = 1; //!< brings the first frame to unit power, whatever the file's scale
+    int frames = 0; //!< how many went into dc and image
+
+    //! Refines dc and image with the n samples from `first`, about a frame of them.
+    void learn(const sample_window& samples, int64_t first, int n);
+
+    //! The `image`, if it stands clear of the error of estimating it.
+    cfloat image_to_cancel() const { return std::abs(image) > 0.006f ? image : 0; }
+};
+
+} // namespace gr::dabradar::dab

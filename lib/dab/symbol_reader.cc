@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dab/symbol_reader.h"
+#include "dsp/interpolator.h"
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace gr::dabradar::dab {
+
+namespace {
+constexpr int lead = dsp::interpolator_reach + 2;
+constexpr int span = round_up(fft_size + 2 * lead);
+constexpr int matched_length = guard_length - guard_length % vector_multiple;
+
+cdouble summed_product(const guard_match& match)
+{
+    // Weighted so that a burst of interference counts no more than any other symbol.
+    cdouble sum;
+    for (const auto& symbol : match.symbols)
+        sum += symbol.product / (symbol.energy + 1e-30f);
+    return sum;
+}
+
+float median(std::array<float, frame_symbols> values)
+{
+    const auto middle = values.begin() + frame_symbols / 2;
+    std::nth_element(values.begin(), middle, values.end());
+    return *middle;
+}
+} // namespace
+
+frame_clock frame_clock::moved(double nominal) const
+{
+    frame_clock later = *this;
+    const double position = offset + nominal * step;
+    later.origin += static_cast<int64_t>(std::floor(position));
+    later.offset = position - std::floor(position);
+    later.turns = std::remainder(turns + nominal * step * cfo_hz / sample_rate_hz, 1.0);
+    return later;
+}
+
+double guard_match::cfo_hz(double near_hz) const
+{
+    const double fraction_hz =
+        std::arg(summed_product(*this)) / (2 * pi) * carrier_spacing_hz;
+    return near_hz + std::remainder(fraction_hz - near_hz, carrier_spacing_hz);
+}
+
+bool guard_match::intact() const
+{
+    const cfloat unrotate(std::polar(1.0, -std::arg(summed_product(*this))));
+    std::array<float, frame_symbols> match, energy;
+    for (int m = 0; m < frame_symbols; m++) {
+        energy[m] = symbols[m].energy + 1e-30f;
+        match[m] = (symbols[m].product * unrotate).real() / energy[m];
+    }
+    const float usual = median(match), usual_energy = median(energy);
+    const float spread = (1 - usual * usual) / std::sqrt(1.5f * matched_length);
+    const float least = usual - std::max(6 * spread, 0.2f * usual);
+    // A burst of interference spoils the match too, but adds energy, and coherence
+    // survives it.
+    for (int m = 0; m < frame_symbols; m++)
+        if (match[m] * std::max(1.f, 1.2f * energy[m] / usual_energy) < least &&
+            energy[m] < 1.5f * usual_energy)
+            return false;
+    return usual > 0.05f;
+}
+
+symbol_reader::symbol_reader(const sample_window& samples)
+    : d_samples(samples),
+      d_tuned_hz(0),
+      d_phasors(span, 1),
+      d_derotated(span),
+      d_window(fft_size),
+      d_fft(fft_size, dsp::fft::forward)
+{
+}
+
+void symbol_reader::tune(double cfo_hz)
+{
+    if (cfo_hz == d_tuned_hz)
+        return;
+    d_tuned_hz = cfo_hz;
+    const cdouble turn = phasor(-cfo_hz / sample_rate_hz);
+    cdouble now = 1;
+    for (auto& value : d_phasors) {
+        value = cfloat(now);
+        now *= turn;
+    }
+}
+
+void symbol_reader::read(const front_end& radio,
+                         const frame_clock& clock,
+                         int count,
+                         cfloat* out)
+{
+    tune(clock.cfo_hz);
+    for (int m = 0; m < count; m++, out += fft_size) {
+        const frame_clock window = clock.moved(m * symbol_length - clock.advance);
+        const double position = lead + window.offset;
+        const cfloat unwind(
+            double(radio.gain) *
+            phasor(position * clock.cfo_hz / sample_rate_hz - window.turns));
+        cfloat direct = 1, image = -radio.image_to_cancel();
+        if (radio.inverted)
+            direct = std::conj(std::exchange(image, 1));
+        kernels::derotate(d_samples.at(window.origin - lead, radio.slipped),
+                          span,
+                          radio.dc,
+                          direct * unwind,
+                          image * unwind,
+                          d_phasors.data(),
+                          d_derotated.data());
+        dsp::resample(
+            d_derotated.data(), position, clock.step, fft_size, d_window.data());
+        std::rotate_copy(
+            d_window.begin(), d_window.begin() + clock.advance, d_window.end(), out);
+    }
+}
+
+const cfloat* symbol_reader::reference_bins(const front_end& radio,
+                                            const frame_clock& clock)
+{
+    read(radio, clock, 1, d_fft.in.data());
+    d_fft.run();
+    return d_fft.out.data();
+}
+
+dsp::buffer<cfloat> symbol_reader::channel(const front_end& radio,
+                                           const frame_clock& clock)
+{
+    dsp::buffer<cfloat> h(carriers);
+    pick_carriers(reference_bins(radio, clock), h.data());
+    volk_32fc_x2_multiply_conjugate_32fc(
+        h.data(), h.data(), phase_reference().data(), carriers);
+    return h;
+}
+
+guard_match symbol_reader::match_guards(const front_end& radio,
+                                        const frame_clock& clock) const
+{
+    guard_match match;
+    for (int m = 0; m < frame_symbols; m++) {
+        const cfloat* guard = d_samples.at(
+            clock.sample_at(m * symbol_length - matched_length), radio.slipped);
+        match.symbols[m] =
+            kernels::correlate(guard, guard + fft_size, matched_length, radio.dc);
+        if (radio.inverted)
+            match.symbols[m].product = std::conj(match.symbols[m].product);
+    }
+    return match;
+}
+
+} // namespace gr::dabradar::dab

@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dab/acquisition.h"
+#include "dab/delay_profile.h"
+#include <gnuradio/dabradar/sync_status.h>
+#include <optional>
+
+namespace gr::dabradar::dab {
+
+struct frame_info {
+    double time_s;    //!< of the phase reference's middle, from the first sample
+    bool after_break; //!< not coherent with the frame before
+};
+
+/*!
+ * Turns samples into frames of FFT windows, on the transmitter's own time and frequency.
+ *
+ * A frame is held until the next one's phase reference has arrived. The two references
+ * fix the sampler's rate and the carrier's phase at both of its ends, so there is no loop
+ * to settle, the first frame is as good as any, and a frame with lost samples never
+ * leaves.
+ */
+class synchroniser
+{
+public:
+    synchroniser();
+
+    //! Takes as many of n samples as the next frame needs, and returns how many.
+    int feed(const cfloat* in, int n);
+    //! Says that the stream has ended, which releases the last frame.
+    void finish();
+    //! Writes frame_symbols windows of fft_size, if the samples so far hold another
+    //! frame.
+    std::optional<frame_info> next_frame(cfloat* out);
+
+    sync_status status() const;
+
+private:
+    enum class state { searching, acquired, locked };
+    enum class verdict { confirmed, unconfirmed, broken };
+
+    int64_t needed_end() const;
+    void search();
+    verdict measure_frame();
+    frame_info emit(cfloat* out);
+    void lose_lock();
+
+    sample_window d_samples;
+    symbol_reader d_reader;
+    acquisition d_acquisition;
+    delay_profile d_profile;
+    state d_state = state::searching;
+    bool d_finished = false;
+    int64_t d_search_from = 0;
+    front_end d_radio;
+    frame_clock d_clock;
+    int d_profile_frames = 0;
+    sync_status d_status;
+};
+
+} // namespace gr::dabradar::dab

@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/interpolator.h"
+#include <cmath>
+#include <vector>
+
+namespace gr::dabradar::dsp {
+
+namespace {
+using kernels::resampler_phases;
+using kernels::resampler_taps;
+
+//! Sinc functions under a Kaiser window.
+std::vector<float> design_table()
+{
+    constexpr double beta = 9.5, half_width = resampler_taps / 2;
+    std::vector<float> table;
+    for (int phase = 0; phase <= resampler_phases; phase++)
+        for (int tap = 0; tap < resampler_taps; tap++) {
+            const double x = tap - (half_width - 1) - double(phase) / resampler_phases;
+            const double edge = x / half_width;
+            const double window =
+                std::cyl_bessel_i(0, beta * std::sqrt(1 - edge * edge)) /
+                std::cyl_bessel_i(0, beta);
+            table.push_back(window * (x == 0 ? 1 : std::sin(pi * x) / (pi * x)));
+        }
+    return table;
+}
+
+const float* table()
+{
+    static const std::vector<float> taps = design_table();
+    return taps.data();
+}
+} // namespace
+
+void resample(const cfloat* in, double position, double step, int n, cfloat* out)
+{
+    kernels::resample(in, position, step, table(), n, out);
+}
+
+} // namespace gr::dabradar::dsp

@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Band-limited interpolation of signals that fill up to 75% of their sampling rate, as
+// DAB does. The error is about 95 dB down: under a sampler error it changes periodically,
+// and anything larger would draw ghosts of the direct signal.
+#pragma once
+
+#include "kernels/samples.h"
+
+namespace gr::dabradar::dsp {
+
+//! How many samples to either side of a position are read.
+constexpr int interpolator_reach = kernels::resampler_taps / 2 + 1;
+
+//! out[i] = in(position + i step); see kernels::resample.
+void resample(const cfloat* in, double position, double step, int n, cfloat* out);
+
+} // namespace gr::dabradar::dsp

@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Vector kernels on the cells of a map. These take any length.
+#pragma once
+
+#include "kernels/types.h"
+
+namespace gr::dabradar::kernels {
+
+/*!
+ * The mean of exponentially distributed powers, little moved by a few echoes among them:
+ * each is limited to five times a first estimate, which comes from the mean logarithm.
+ */
+float noise_mean(const float* power, int n);
+
+//! The index of the first power above `threshold`, or n.
+int find_above(const float* power, int n, float threshold);
+
+} // namespace gr::dabradar::kernels

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Vector kernels on raw samples.
+#pragma once
+
+#include "kernels/types.h"
+#include <cstdint>
+
+namespace gr::dabradar::kernels {
+
+//! Counts of real values: I and Q each count.
+struct sample_health {
+    int64_t unusable = 0;      //!< NaN, infinite, or so large that powers overflow
+    int64_t at_full_scale = 0; //!< magnitude of 0.99 or more
+    int64_t over_scale = 0;    //!< magnitude over 1.05: no converter's full scale is 1
+};
+
+//! Copies any number of values, with unusable ones zeroed, and adds to `health`.
+void copy_usable(const float* in, int n, float* out, sample_health& health);
+
+struct moments {
+    cfloat sum;
+    cfloat sum_of_squares;
+    float energy;
+};
+
+//! Of in - dc.
+moments sample_moments(const cfloat* in, int n, cfloat dc);
+
+struct correlation {
+    cfloat product; //!< sum of late conj(early)
+    float energy;   //!< mean of the two energies
+};
+
+//! Of early - dc and late - dc.
+correlation correlate(const cfloat* early, const cfloat* late, int n, cfloat dc);
+
+//! out = (direct x + image conj(x)) phasors, where x = in - dc.
+void derotate(const cfloat* in,
+              int n,
+              cfloat dc,
+              cfloat direct,
+              cfloat image,
+              const cfloat* phasors,
+              cfloat* out);
+
+constexpr int resampler_taps = 24;
+constexpr int resampler_phases = 256;
+constexpr int resampler_block = 32;
+
+/*!
+ * out[i] = in(position + i step), for a step within a few hundred ppm of 1 and n a
+ * multiple of resampler_block. Each block is delayed as a whole, by what is right at its
+ * centre. Row p of `table` (resampler_phases + 1 rows of resampler_taps) weighs
+ * in[-11..12] to give in(p / resampler_phases).
+ */
+void resample(const cfloat* in,
+              double position,
+              double step,
+              const float* table,
+              int n,
+              cfloat* out);
+
+} // namespace gr::dabradar::kernels

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "radar/delay_transform.h"
+#include "dsp/taper.h"
+#include <algorithm>
+#include <numeric>
+
+namespace gr::dabradar::radar {
+
+delay_transform::delay_transform(const csi_layout& layout,
+                                 int first_delay,
+                                 int delays,
+                                 bool tapered)
+    : d_fft(layout.fft_size, dsp::fft::inverse),
+      d_first_bin(dsp::wrap(first_delay, layout.fft_size))
+{
+    const auto& numbers = layout.carrier_numbers;
+    const int band = numbers.back() - numbers.front() + 1;
+    for (int c = 0; c < layout.carriers(); c++) {
+        const int bin = dsp::wrap(numbers[c], layout.fft_size);
+        if (d_runs.empty() || d_runs.back().first_bin + d_runs.back().count != bin)
+            d_runs.push_back({ c, bin, 0 });
+        d_runs.back().count++;
+        d_weights.push_back(tapered ? dsp::hann((numbers[c] - numbers[0] + 0.5) / band)
+                                    : 1);
+    }
+    const double sum = std::accumulate(d_weights.begin(), d_weights.end(), 0.0);
+    for (auto& weight : d_weights)
+        weight /= sum;
+
+    const double step_m = layout.metres_per_sample();
+    d_range = { delays,  first_delay * step_m,
+                step_m,  double(layout.fft_size) / band,
+                tapered, (band - layout.carriers()) / sum };
+}
+
+void delay_transform::run(const cfloat* csi, cfloat* response)
+{
+    for (const auto& run : d_runs)
+        volk_32fc_32f_multiply_32fc(&d_fft.in[run.first_bin],
+                                    csi + run.first_carrier,
+                                    &d_weights[run.first_carrier],
+                                    run.count);
+    d_fft.run();
+    for (int done = 0, bin = d_first_bin; done < d_range.size; bin = 0) {
+        const int count = std::min(d_range.size - done, d_fft.size() - bin);
+        std::copy_n(&d_fft.out[bin], count, response + done);
+        done += count;
+    }
+}
+
+} // namespace gr::dabradar::radar

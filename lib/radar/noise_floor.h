@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "radar/map.h"
+
+namespace gr::dabradar::radar {
+
+/*!
+ * The mean power that a cell of a map would have without an echo.
+ *
+ * It is built in two steps. Each Doppler has a floor, from thousands of cells, so that a
+ * threshold on it loses next to nothing. Around a peak, nearer cells then raise that
+ * floor, but only where they stand clearly above it, as on a transmitter's phase-noise
+ * ridge.
+ */
+class noise_floor
+{
+public:
+    explicit noise_floor(const map& cells);
+
+    const std::vector<float>& by_doppler() const { return d_by_doppler; }
+    //! How many independent cells went into each of those.
+    double cells_averaged() const { return d_cells_averaged; }
+
+    //! The power that noise passes at this cell with a probability of exp(-level).
+    double threshold(int range, int doppler, double level) const;
+
+private:
+    const map& d_map;
+    std::vector<float> d_by_doppler;
+    double d_cells_averaged;
+};
+
+} // namespace gr::dabradar::radar

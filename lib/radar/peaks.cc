@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "radar/peaks.h"
+#include "dsp/fft.h"
+#include "kernels/cells.h"
+#include <algorithm>
+#include <cmath>
+
+namespace gr::dabradar::radar {
+
+namespace {
+//! Where a parabola through the logarithms of three powers peaks, from the middle one.
+double vertex(float before, float at, float after)
+{
+    const double left = std::log(at / (before + 1e-6f * at));
+    const double right = std::log(at / (after + 1e-6f * at));
+    return left + right > 0 ? std::clamp((left - right) / (left + right) / 2, -0.5, 0.5)
+                            : 0;
+}
+} // namespace
+
+std::vector<peak> find_peaks(const map& cells,
+                             const std::vector<float>& floor,
+                             double level,
+                             double min_doppler_hz,
+                             size_t most)
+{
+    const double range_curvature = cells.range.curvature();
+    const double doppler_curvature = cells.doppler.curvature();
+    const double worst_straddle = std::exp(-(range_curvature + doppler_curvature) / 4);
+    const int last = cells.range.size - 1;
+
+    std::vector<peak> peaks;
+    for (int d = 0; d < cells.doppler.size; d++) {
+        if (std::abs(cells.doppler.at(d)) < min_doppler_hz)
+            continue;
+        const float* row = cells.row(d);
+        const float* below = cells.row(dsp::wrap(d - 1, cells.doppler.size));
+        const float* above = cells.row(dsp::wrap(d + 1, cells.doppler.size));
+        const float gate = level * floor[d] * worst_straddle;
+        for (int r = 1; (r += kernels::find_above(row + r, last - r, gate)) < last; r++) {
+            // Of equal neighbours, the first is the peak.
+            const float at = row[r];
+            if (at <= std::max({ row[r - 1], below[r - 1], below[r], below[r + 1] }) ||
+                at < std::max({ row[r + 1], above[r - 1], above[r], above[r + 1] }))
+                continue;
+            const double dr = vertex(row[r - 1], at, row[r + 1]);
+            const double dd = vertex(below[r], at, above[r]);
+            const double power =
+                at * std::exp(range_curvature * dr * dr + doppler_curvature * dd * dd);
+            if (power > level * floor[d])
+                peaks.push_back({ r, d, r + dr, d + dd, power });
+        }
+    }
+    std::stable_sort(peaks.begin(), peaks.end(), [&](const peak& a, const peak& b) {
+        return a.power / floor[a.doppler_cell] > b.power / floor[b.doppler_cell];
+    });
+    peaks.resize(std::min(peaks.size(), most));
+    return peaks;
+}
+
+} // namespace gr::dabradar::radar

@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "radar/map.h"
+
+namespace gr::dabradar::radar {
+
+//! A local maximum of a map, interpolated between its cells.
+struct peak {
+    int range_cell, doppler_cell;
+    double range, doppler; //!< in cells, with fractions
+    double power;
+};
+
+/*!
+ * The peaks whose power exceeds `level` times their Doppler's `floor`, and whose Doppler
+ * is at least `min_doppler_hz` from zero; highest over the floor first, and no more than
+ * `most`.
+ */
+std::vector<peak> find_peaks(const map& cells,
+                             const std::vector<float>& floor,
+                             double level,
+                             double min_doppler_hz,
+                             size_t most);
+
+} // namespace gr::dabradar::radar

@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A passive radar from one SDR and a DAB broadcast. `receiver` is the whole chain."""
+
+from importlib import import_module
+from typing import Any
+
+from .dabradar_python import (
+    detector,
+    frame_sync,
+    ofdm_demod,
+    open_loop_tracker,
+    posterior_tracker,
+    range_doppler,
+)
+from .errors import RadarError
+from .receiver.chain import receiver
+from .receiver.maps import Detection, RadarMap, map_sink
+
+# These bring in Qt or SciPy, so they load on first use.
+_LAZY = {
+    "range_doppler_sink": ".displays.qt_sink",
+    "recording_source": ".sources",
+    "scene_source": ".simulation",
+}
+
+__all__ = [
+    "Detection",
+    "RadarError",
+    "RadarMap",
+    "detector",
+    "frame_sync",
+    "map_sink",
+    "ofdm_demod",
+    "open_loop_tracker",
+    "posterior_tracker",
+    "range_doppler",
+    "receiver",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_LAZY[name], __name__), name)

@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/dabradar/map_settings.h>
+#include <gnuradio/dabradar/sync_status.h>
+#include <pybind11/pybind11.h>
+
+namespace gr::dabradar {
+
+namespace py = pybind11;
+
+//! The GNU Radio blocks.
+void bind_blocks(py::module& m);
+//! The classes inside them, on NumPy arrays.
+void bind_arrays(py::module& m);
+
+inline py::dict to_dict(const sync_status& now)
+{
+    using namespace py::literals;
+    return py::dict("locked"_a = now.locked,
+                    "inverted"_a = now.inverted,
+                    "frames"_a = now.frames,
+                    "resyncs"_a = now.resyncs,
+                    "samples"_a = now.samples,
+                    "bad_samples"_a = now.bad_samples,
+                    "clipped_samples"_a = now.clipped_samples,
+                    "cfo_hz"_a = now.cfo_hz,
+                    "sfo_ppm"_a = now.sfo_ppm);
+}
+
+/*!
+ * A constructor that takes the map's settings as arguments, and hands them to `make`. The
+ * block and the class on arrays share it.
+ */
+template <class Class, class Make>
+void def_map_constructor(Class& bound, Make make)
+{
+    const map_settings usual;
+    bound.def(py::init([make](double freq_hz,
+                              int cpi_frames,
+                              int ranges,
+                              std::string range_taper,
+                              std::string doppler_taper) {
+                  return make(map_settings{
+                      freq_hz, cpi_frames, ranges, range_taper, doppler_taper });
+              }),
+              py::arg("freq_hz"),
+              py::arg("cpi_frames") = usual.cpi_frames,
+              py::arg("ranges") = usual.ranges,
+              py::arg("range_taper") = usual.range_taper,
+              py::arg("doppler_taper") = usual.doppler_taper);
+}
+
+} // namespace gr::dabradar

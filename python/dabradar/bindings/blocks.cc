@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+#include "blocks/iq_file_source.h"
+#include <gnuradio/dabradar/detector.h>
+#include <gnuradio/dabradar/frame_sync.h>
+#include <gnuradio/dabradar/ofdm_demod.h>
+#include <gnuradio/dabradar/range_doppler.h>
+#include <gnuradio/dabradar/trackers.h>
+
+namespace gr::dabradar {
+
+namespace {
+using namespace py::literals;
+
+template <class Block>
+using general = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
+template <class Block>
+using sync =
+    py::class_<Block, gr::sync_block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+std::shared_ptr<iq_file_source> open_source(int fd,
+                                            const std::string& sample_type,
+                                            bool big_endian,
+                                            bool swap_iq,
+                                            int64_t offset_bytes,
+                                            int64_t length_bytes,
+                                            bool repeat)
+{
+    return gnuradio::make_block_sptr<iq_file_source>(
+        fd,
+        dsp::sample_decoder(sample_type, big_endian, swap_iq),
+        offset_bytes,
+        length_bytes,
+        repeat);
+}
+} // namespace
+
+void bind_blocks(py::module& m)
+{
+    general<frame_sync>(
+        m, "frame_sync", "Samples at 2.048 MS/s in; DAB symbols out, 76 to a frame.")
+        .def(py::init(&frame_sync::make))
+        .def(
+            "status",
+            [](const frame_sync& block) { return to_dict(block.status()); },
+            "Lock, counters and the radio's errors so far.");
+
+    sync<ofdm_demod>(m, "ofdm_demod", "Symbols of 2048 samples in; 1536 carriers out.")
+        .def(py::init(&ofdm_demod::make))
+        .def("snr_db", &ofdm_demod::snr_db, "The mean SNR of a carrier so far.");
+
+    sync<posterior_tracker>(
+        m, "posterior_tracker", "Carriers in; CSI out, by Algorithm 1 of Wu et al.")
+        .def(py::init(&posterior_tracker::make),
+             "alpha"_a = 0.15,
+             "map_direct"_a = false,
+             "follow_receiver"_a = true);
+
+    sync<open_loop_tracker>(
+        m, "open_loop_tracker", "Carriers in; CSI out, by differential decisions.")
+        .def(py::init(&open_loop_tracker::make));
+
+    general<range_doppler> maps(m, "range_doppler", "CSI in; the map stream out.");
+    def_map_constructor(maps, &range_doppler::make);
+
+    general<detector>(m, "detector", "The map stream in; the same with detections out.")
+        .def(py::init(&detector::make),
+             "false_alarms_per_map"_a = 0.1,
+             "min_doppler_hz"_a = 5.0);
+
+    sync<iq_file_source>(m, "iq_file_source")
+        .def(py::init(&open_source),
+             "fd"_a,
+             "sample_type"_a,
+             "big_endian"_a = false,
+             "swap_iq"_a = false,
+             "offset_bytes"_a = 0,
+             "length_bytes"_a = -1,
+             "repeat"_a = false)
+        .def("error", &iq_file_source::error)
+        .def("samples_read", &iq_file_source::samples_read);
+}
+
+} // namespace gr::dabradar

@@ -1,0 +1,9 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+PYBIND11_MODULE(dabradar_python, m)
+{
+    pybind11::module::import("gnuradio.gr"); // registers the blocks' base classes
+    gr::dabradar::bind_blocks(m);
+    gr::dabradar::bind_arrays(m);
+}

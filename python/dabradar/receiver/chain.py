@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From samples to maps and detections, as one hierarchical block."""
+
+from typing import Any
+
+from gnuradio import gr
+
+from .. import dabradar_python as native
+from ..errors import RadarError
+from .settings import Settings, resolve
+
+
+def _tracker(settings: Settings) -> gr.basic_block:
+    if settings.tracker == "open_loop":
+        return native.open_loop_tracker()
+    return native.posterior_tracker(settings.alpha, map_direct=settings.tracker == "map_direct")
+
+
+class receiver(gr.hier_block2):
+    """The whole radar.
+
+    In: complex samples at 2.048 MS/s, centred on a DAB ensemble at `freq_hz`. Out: the map
+    stream with its detections, for `map_sink` or a display; and the message port `detections`.
+    `settings` are those of `Settings`; one that is None or absent is the preset's.
+    """
+
+    def __init__(self, freq_hz: float, preset: str | None = None, **settings: Any) -> None:
+        super().__init__(
+            "dabradar_receiver",
+            gr.io_signature(1, 1, gr.sizeof_gr_complex),
+            gr.io_signature(1, 1, gr.sizeof_float),
+        )
+        self.settings = chosen = resolve(preset, **settings)
+        self._sync = native.frame_sync()
+        self._demod = native.ofdm_demod()
+        try:
+            tracker = _tracker(chosen)
+            maps = native.range_doppler(
+                freq_hz,
+                cpi_frames=chosen.cpi_frames,
+                ranges=chosen.ranges,
+                range_taper=chosen.range_taper,
+                doppler_taper=chosen.doppler_taper,
+            )
+            detector = native.detector(chosen.false_alarms_per_map, chosen.min_doppler_hz)
+        except ValueError as error:
+            raise RadarError(str(error)) from None
+
+        self.connect(self, self._sync, self._demod, tracker, maps, detector, self)
+        self.message_port_register_hier_out("detections")
+        self.msg_connect(detector, "detections", self, "detections")
+
+    def status(self) -> dict[str, Any]:
+        """`frame_sync`'s status, and `snr_db`, which is NaN before the first frame."""
+        return {**self._sync.status(), "snr_db": self._demod.snr_db()}

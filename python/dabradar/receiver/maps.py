@@ -1,0 +1,124 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The map stream, as Python objects."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+from numpy.typing import NDArray
+
+_MAP_TAG = pmt.intern("map")
+
+
+@dataclass(frozen=True)
+class Detection:
+    """One echo in one map. Range is bistatic; Doppler is positive when it shortens."""
+
+    time_s: float
+    range_m: float
+    doppler_hz: float
+    range_rate_mps: float
+    snr_db: float
+
+
+@dataclass(frozen=True, eq=False)
+class RadarMap:
+    """One coherent interval. Powers are linear, and relative to that of the static paths."""
+
+    time_s: float
+    freq_hz: float
+    power: NDArray[np.float32]
+    """[range, Doppler]"""
+    range_m: NDArray[np.float64]
+    doppler_hz: NDArray[np.float64]
+    floor: NDArray[np.float32] | None = None
+    """The noise at each Doppler, if the map came through a detector."""
+    detections: list[Detection] = field(default_factory=list)
+
+    @property
+    def power_db(self) -> NDArray[np.float32]:
+        return 10 * np.log10(np.maximum(self.power, np.float32(1e-30)))
+
+    @property
+    def floor_db(self) -> float | None:
+        return None if self.floor is None else float(10 * np.log10(np.median(self.floor)))
+
+
+def _empty_map(header: dict[str, Any]) -> RadarMap:
+    """The map that a tag announces, with its power yet to be filled in."""
+    range_m, doppler_hz = (
+        axis["first"] + axis["step"] * np.arange(axis["size"])
+        for axis in (header["range"], header["doppler"])
+    )
+    found = header.get("detections", {})
+    columns = (found.get(key, ()) for key in ("range_m", "doppler_hz", "range_rate_mps", "snr_db"))
+    return RadarMap(
+        header["time_s"],
+        header["freq_hz"],
+        np.empty((len(range_m), len(doppler_hz)), np.float32, order="F"),
+        range_m,
+        doppler_hz,
+        header.get("floor"),
+        [Detection(header["time_s"], *map(float, row)) for row in zip(*columns, strict=True)],
+    )
+
+
+def _to_python(value: Any) -> Any:
+    """Many times quicker than pmt.to_python, for the few types in a map's tag."""
+    if pmt.is_f32vector(value):
+        return np.array(pmt.f32vector_elements(value), np.float32)
+    if pmt.is_f64vector(value):
+        return pmt.f64vector_elements(value)
+    if pmt.is_integer(value):
+        return pmt.to_long(value)
+    if pmt.is_real(value):
+        return pmt.to_double(value)
+    if pmt.is_bool(value):
+        return pmt.to_bool(value)
+    items = (pmt.nth(n, value) for n in range(pmt.length(value)))
+    return {pmt.symbol_to_string(pmt.car(item)): _to_python(pmt.cdr(item)) for item in items}
+
+
+class map_sink(gr.sync_block):
+    """Calls `callback` with each `RadarMap` of the map stream, on the scheduler's thread.
+
+    The map is the callback's to keep. If the callback raises, the exception is kept in `error`
+    and the stream ends.
+    """
+
+    def __init__(self, callback: Callable[[RadarMap], object]) -> None:
+        super().__init__("dabradar_map_sink", [np.float32], None)
+        self.error: Exception | None = None
+        self._callback = callback
+        self._map: RadarMap | None = None
+        self._filled = 0
+
+    def work(self, input_items: list[NDArray[np.float32]], output_items: list[Any]) -> int:
+        try:
+            return self._take(input_items[0])
+        except Exception as error:  # GNU Radio would hang on it
+            self.error = error
+            return -1
+
+    def _take(self, values: NDArray[np.float32]) -> int:
+        """Takes values up to the next map's start or this one's end, and returns how many."""
+        tags = self.get_tags_in_window(0, 0, len(values), _MAP_TAG)
+        for tag in sorted(tags, key=lambda tag: tag.offset):
+            if tag.offset > self.nitems_read(0):
+                values = values[: tag.offset - self.nitems_read(0)]
+                break
+            self._map, self._filled = _empty_map(_to_python(tag.value)), 0
+        if self._map is None:
+            return len(values)
+
+        missing = self._map.power.T.reshape(-1)[self._filled :]
+        count = min(len(values), len(missing))
+        missing[:count] = values[:count]
+        self._filled += count
+        if count == len(missing):
+            whole, self._map = self._map, None
+            self._callback(whole)
+        return count

@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The receiver's settings. A preset is only a set of defaults for them."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from ..errors import RadarError
+
+TRACKERS = ("posterior", "map_direct", "open_loop")
+TAPERS = ("none", "hann")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The blocks check their own values' ranges."""
+
+    preset: str
+    tracker: str
+    range_taper: str
+    doppler_taper: str
+    alpha: float = 0.15
+    cpi_frames: int = 10
+    ranges: int = 504
+    false_alarms_per_map: float = 0.1
+    min_doppler_hz: float = 5.0
+
+
+PRESETS = {
+    "paper": Settings("paper", tracker="posterior", range_taper="hann", doppler_taper="hann"),
+}
+DEFAULT_PRESET = "paper"
+
+
+def _require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise RadarError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def resolve(preset: str | None = None, **overrides: Any) -> Settings:
+    """A preset's settings, changed by those overrides that are not None."""
+    preset = DEFAULT_PRESET if preset is None else preset
+    _require_choice("the preset", preset, tuple(PRESETS))
+    for name in overrides:
+        _require_choice("a setting", name, tuple(field.name for field in fields(Settings)))
+    given = {name: value for name, value in overrides.items() if value is not None}
+    settings = replace(PRESETS[preset], **given)
+    _require_choice("the tracker", settings.tracker, TRACKERS)
+    return settings
