@@ -1,0 +1,141 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The folder of one run, format version 1."""
+
+import contextlib
+import fcntl
+import json
+import os
+import re
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..displays.stack import MapStack
+from ..errors import RadarError
+from ..receiver.maps import RadarMap
+from .atomic import atomic_write
+
+SUMMARY, DETECTIONS, STACK, MAPS = "summary.json", "detections.csv", "stack.png", "maps"
+_COLUMNS = dict(time_s=".4f", range_m=".1f", doppler_hz=".3f", range_rate_mps=".2f", snr_db=".1f")
+_HEADER = ",".join(_COLUMNS) + "\n"
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
+    """The summary of the run in a folder; empty if there is none of ours."""
+    try:
+        summary = json.loads((folder / SUMMARY).read_bytes())
+    except (OSError, ValueError):
+        return {}
+    return summary if isinstance(summary, dict) and "format_version" in summary else {}
+
+
+class RunFolder:
+    """Writes a run's files. Entering claims the folder; an earlier run in it is removed only
+    once there is something to write, so that bad input loses nothing."""
+
+    def __init__(self, path: Path, overwrite: bool = False, save_maps: bool = False) -> None:
+        self.path = path
+        self._overwrite = overwrite
+        self._save_maps = save_maps
+        self._stack = MapStack()
+        self._begun = False
+
+    def __enter__(self) -> "RunFolder":
+        with contextlib.ExitStack() as undo, self._writing():
+            if self.path.exists() and not self.path.is_dir():
+                raise RadarError(f"cannot write to {self.path}: it is a file, not a folder")
+            created = not self.path.exists()
+            self.path.mkdir(parents=True, exist_ok=True)
+            self._lock(undo)
+            if created:
+                undo.callback(_remove_if_empty, self.path)
+            if not self._overwrite and self._holds_results():
+                raise RadarError(
+                    f"{self.path} holds an earlier run: choose another --out, or add --overwrite"
+                )
+            tempfile.TemporaryFile(dir=self.path).close()
+            self._release = undo.pop_all()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._release.close()
+
+    def add(self, radar_map: RadarMap) -> None:
+        with self._writing():
+            self._begin()
+            with (self.path / DETECTIONS).open("a") as file:
+                for detection in radar_map.detections:
+                    cells = (format(getattr(detection, c), form) for c, form in _COLUMNS.items())
+                    file.write(",".join(cells) + "\n")
+            if self._save_maps:
+                self._save(radar_map, self.path / MAPS / f"{self._stack.maps:06d}.npz")
+        self._stack.add(radar_map)
+
+    def finish(self, summary: dict[str, Any], title: str) -> None:
+        with self._writing():
+            self._begin()
+            with atomic_write(self.path / SUMMARY) as file:
+                file.write(json.dumps(summary, indent=2, allow_nan=False).encode() + b"\n")
+            if self._stack.maps:
+                with atomic_write(self.path / STACK) as file:
+                    self._stack.write_png(file, title)
+
+    @contextlib.contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise RadarError(f"cannot write to {self.path}: {error.strerror}") from None
+
+    def _lock(self, undo: contextlib.ExitStack) -> None:
+        fd = os.open(self.path, os.O_RDONLY)
+        undo.callback(os.close, fd)
+        try:
+            fcntl.flock(fd, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise RadarError(f"another run is writing to {self.path}") from None
+        except OSError:
+            pass  # Some network file systems have no locks.
+
+    def _own_files(self) -> list[Path]:
+        named = [self.path / name for name in (SUMMARY, DETECTIONS, STACK)]
+        maps = [p for p in (self.path / MAPS).glob("*.npz") if re.fullmatch(r"\d{6,}", p.stem)]
+        return [path for path in named + maps if path.exists()]
+
+    def _holds_results(self) -> bool:
+        """An attempt that made no map leaves files, but nothing worth keeping."""
+        files = set(self._own_files())
+        if read_summary(self.path).get("maps") == 0:
+            files.remove(self.path / SUMMARY)
+            table = self.path / DETECTIONS
+            if table in files and table.stat().st_size == len(_HEADER):
+                files.remove(table)
+        return bool(files)
+
+    def _begin(self) -> None:
+        if not self._begun:
+            for path in self._own_files():
+                path.unlink()
+            _remove_if_empty(self.path / MAPS)
+            (self.path / DETECTIONS).write_text(_HEADER)
+            self._begun = True
+
+    @staticmethod
+    def _save(radar_map: RadarMap, path: Path) -> None:
+        path.parent.mkdir(exist_ok=True)
+        with atomic_write(path) as file:
+            np.savez(
+                file,
+                power_db=radar_map.power_db,
+                range_m=radar_map.range_m,
+                doppler_hz=radar_map.doppler_hz,
+                time_s=radar_map.time_s,
+            )
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with contextlib.suppress(OSError):
+        folder.rmdir()

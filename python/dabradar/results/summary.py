@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""How a run went: the content of summary.json, and what to tell the user if it went badly."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from ..receiver.maps import RadarMap
+from ..sources.tuning import SAMPLE_RATE_HZ
+
+FORMAT_VERSION = 1
+FRAME_SAMPLES = 196_608
+LOW_SNR_DB = 10.0
+CLIPPED_SHARE = 1e-3
+
+Status = dict[str, Any]  # As receiver.status() gives it.
+
+
+@dataclass
+class Tally:
+    """Running totals over the maps."""
+
+    maps: int = 0
+    detections: int = 0
+    _floor_sum_db: float = 0.0
+
+    def add(self, radar_map: RadarMap) -> None:
+        floor_db = radar_map.floor_db
+        self._floor_sum_db += math.nan if floor_db is None else floor_db
+        self.detections += len(radar_map.detections)
+        self.maps += 1
+
+    @property
+    def floor_db(self) -> float:
+        return self._floor_sum_db / self.maps if self.maps else math.nan
+
+
+def summarise(
+    source: dict[str, Any], settings: dict[str, Any], status: Status, tally: Tally
+) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        "source": source,
+        "settings": settings,
+        "duration_s": status["samples"] / SAMPLE_RATE_HZ,
+        "frames": status["frames"],
+        "maps": tally.maps,
+        "detections": tally.detections,
+        "resyncs": status["resyncs"],
+        "snr_db": _rounded(status["snr_db"]),
+        "cfo_hz": _rounded(status["cfo_hz"]),
+        "sfo_ppm": _rounded(status["sfo_ppm"]),
+        "floor_db": _rounded(tally.floor_db),
+        "ensemble": None,
+        "transmitters": [],
+        "warnings": signal_warnings(status),
+    }
+
+
+def signal_warnings(status: Status) -> list[str]:
+    warnings = []
+    samples, frames = status["samples"], status["frames"]
+    if status["resyncs"]:
+        warnings.append(
+            f"lock was lost {counted(status['resyncs'], 'time')}: "
+            "samples went missing or the signal faded"
+        )
+    # Any recording may begin and end with part of a frame.
+    if frames < 0.9 * (samples / FRAME_SAMPLES - 3):
+        warnings.append(f"only {frames * FRAME_SAMPLES / samples:.0%} of the signal was in lock")
+    if status["bad_samples"]:
+        warnings.append(f"{counted(status['bad_samples'], 'NaN or infinite sample')} read as zero")
+    if status["clipped_samples"] > CLIPPED_SHARE * samples:
+        share = status["clipped_samples"] / samples
+        warnings.append(f"{share:.1%} of the samples are clipped: lower the gain")
+    if status["snr_db"] < LOW_SNR_DB:
+        warnings.append(
+            f"the SNR is low ({status['snr_db']:.1f} dB): only strong echoes will show"
+        )
+    if status["inverted"]:
+        warnings.append("the spectrum is inverted (I and Q are swapped), which was corrected")
+    return warnings
+
+
+def why_no_map(status: Status, cpi_frames: int, advice: str) -> str:
+    """The cause of a run without a single map. `advice` is for when no DAB signal was found."""
+    samples, frames = status["samples"], status["frames"]
+    seconds = f"{samples / SAMPLE_RATE_HZ:.3g} s"
+    if frames and status["resyncs"]:
+        return (
+            f"lock never held for the {cpi_frames} frames of one map "
+            f"({counted(frames, 'frame')}, lost {counted(status['resyncs'], 'time')}): "
+            "try a smaller --cpi-frames"
+        )
+    if frames:
+        return (
+            f"too short for one map of {cpi_frames} frames: there is only {seconds} "
+            f"with {counted(frames, 'whole frame')}, so use --cpi-frames {frames}"
+        )
+    # Bytes that are not floats read as one NaN in 128 samples.
+    if status["bad_samples"] > samples / 1000:
+        share = status["bad_samples"] / samples
+        return f"no DAB signal, and {share:.1%} of the samples are NaN or infinite: {advice}"
+    if samples < 2 * FRAME_SAMPLES:
+        return f"too short: no whole DAB frame (96 ms) found in {samples} samples"
+    return f"no DAB signal found in {seconds}: {advice}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _rounded(value: float) -> float | None:
+    """JSON has no NaN."""
+    return round(value, 2) if math.isfinite(value) else None

@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where things are drawn, read back from the pixels."""
+
+import io
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from gnuradio.dabradar.displays.stack import MapStack
+from matplotlib.image import imread
+
+
+def make_map(rng, shape, cell, marked=False):
+    """Noise whose floor varies by 40 dB with Doppler, and one cell 30 dB over its floor."""
+    range_m = (np.arange(shape[0]) - 20) * 146.4
+    doppler_hz = (np.arange(shape[1]) - shape[1] // 2) * 800 / shape[1]
+    floor = np.logspace(-5, -9, shape[1], dtype=np.float32)
+    power = rng.standard_exponential(shape, np.float32)
+    power[cell] = 1000
+    echo = SimpleNamespace(range_m=range_m[cell[0]], doppler_hz=doppler_hz[cell[1]])
+    return SimpleNamespace(
+        time_s=0.5,
+        power=power * floor,
+        floor=floor,
+        range_m=range_m,
+        doppler_hz=doppler_hz,
+        detections=[echo] if marked else [],
+    )
+
+
+def draw(stack, title="x"):
+    """The plot's RGB pixels, and each one's km and Hz as the axes are labelled."""
+    file = io.BytesIO()
+    stack.write_png(file, title)
+    file.seek(0)
+    pixels = imread(file)[::-1, :, :3]
+    axes = stack.figure(title).axes[0]
+    left, bottom, right, top = np.round(axes.bbox.extents).astype(int) + np.array([2, 2, -2, -2])
+    y, x = np.mgrid[bottom:top, left:right]
+    km, hz = axes.transData.inverted().transform(np.c_[x.ravel(), y.ravel()] + 0.5).T
+    return pixels[y, x].reshape(-1, 3), km, hz
+
+
+@pytest.mark.parametrize(
+    ("shape", "cell"), [((504, 1024), (411, 700)), ((1201, 1536), (97, 1499)), ((90, 64), (9, 50))]
+)
+def test_a_one_cell_echo_is_drawn_where_it_is(shape, cell):
+    rng, stack = np.random.default_rng(2), MapStack()
+    for _ in range(3):
+        stack.add(radar_map := make_map(rng, shape, cell))
+    rgb, km, hz = draw(stack, title=r"$\not{maths$")
+    bright = rgb.sum(axis=1) > 2
+    assert bright.sum() >= 9
+    assert km[bright].mean() == pytest.approx(
+        radar_map.range_m[cell[0]] / 1e3, abs=np.ptp(km) / 400
+    )
+    assert hz[bright].mean() == pytest.approx(radar_map.doppler_hz[cell[1]], abs=2.5)
+
+
+def test_a_detection_is_ringed_and_not_covered():
+    plain, marked = MapStack(), MapStack()
+    plain.add(make_map(np.random.default_rng(3), (504, 1024), (100, 300)))
+    marked.add(radar_map := make_map(np.random.default_rng(3), (504, 1024), (100, 300), True))
+    (before, km, hz), (after, _, _) = draw(plain), draw(marked)
+    changed = (before != after).any(axis=1)
+    assert not changed[before.sum(axis=1) > 2].any()
+    assert km[changed].mean() == pytest.approx(radar_map.range_m[100] / 1e3, abs=0.1)
+    assert hz[changed].mean() == pytest.approx(radar_map.doppler_hz[300], abs=2)
