@@ -8,9 +8,13 @@ from typing import NoReturn
 import click
 
 from ..errors import RadarError
+from .demo import demo
+from .live import live
+from .process import process
+from .simulate import simulate
 from .terminal import say
 
-COMMANDS: list[click.Command] = []
+COMMANDS: list[click.Command] = [demo, live, process, simulate]
 
 
 @click.group(

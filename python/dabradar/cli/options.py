@@ -3,11 +3,13 @@
 
 import functools
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import click
 
 from ..errors import RadarError
+from ..receiver.settings import DEFAULT_PRESET, PRESETS, TAPERS, TRACKERS, resolve
 from ..sources.tuning import channel_freq_hz, parse_freq_hz
 
 Command = Callable[..., None]
@@ -50,3 +52,62 @@ def tuning_options(command: Command) -> Command:
         command(freq_hz=freq or channel, **others)
 
     return wrapper
+
+
+def _choice(names: Any) -> click.Choice:
+    return click.Choice(list(names), case_sensitive=False)
+
+
+# One row for each field of Settings: the flag's type, its value's name and its help.
+_SETTINGS: dict[str, tuple[Any, str | None, str]] = {
+    "tracker": (_choice(TRACKERS), None, "How the channel is followed from symbol to symbol."),
+    "alpha": (float, "A", "The posterior tracker's smoothing across carriers."),
+    "cpi_frames": (int, "N", "Frames of 96 ms in each map."),
+    "ranges": (int, "N", "Range cells of 146 m in each map."),
+    "range_taper": (_choice(TAPERS), None, "Window across the carriers."),
+    "doppler_taper": (_choice(TAPERS), None, "Window across the interval."),
+    "false_alarms_per_map": (float, "N", "Detections that noise alone should give in a map."),
+    "min_doppler_hz": (float, "HZ", "Nothing nearer to zero Doppler is detected."),
+}
+
+
+def receiver_options(command: Command) -> Command:
+    """Add --preset and a flag for each setting. The command gets `settings`."""
+
+    @functools.wraps(command)
+    def wrapper(preset: str, **others: Any) -> None:
+        overrides = {name: others.pop(name) for name in _SETTINGS}
+        command(settings=resolve(preset, **overrides), **others)
+
+    for name, (kind, metavar, text) in reversed(_SETTINGS.items()):
+        defaults = ", ".join(f"{s.preset}: {getattr(s, name)}" for s in PRESETS.values())
+        flag = "--" + name.replace("_", "-")
+        click.option(flag, type=kind, metavar=metavar, help=f"{text}  [{defaults}]")(wrapper)
+    return click.option(
+        "--preset",
+        type=_choice(PRESETS),
+        default=DEFAULT_PRESET,
+        show_default=True,
+        help="Defaults for the flags below.",
+    )(wrapper)
+
+
+def output_options(**out: Any) -> Callable[[Command], Command]:
+    """Add --out, with these arguments of click.option, and --overwrite and --save-maps."""
+
+    def decorate(command: Command) -> Command:
+        for option in (
+            click.option("--save-maps", is_flag=True, help="Keep each map, as maps/NNNNNN.npz."),
+            click.option("--overwrite", is_flag=True, help="Replace an earlier run in DIR."),
+            click.option(
+                "--out",
+                type=click.Path(path_type=Path, readable=False),
+                metavar="DIR",
+                help="Folder for the results.",
+                **out,
+            ),
+        ):
+            command = option(command)
+        return command
+
+    return decorate

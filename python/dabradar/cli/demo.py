@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""dabradar demo"""
+
+import statistics
+from pathlib import Path
+
+import click
+
+from ..errors import RadarError
+from ..receiver.maps import Detection
+from ..receiver.settings import Settings
+from ..results.folder import STACK, RunFolder, read_summary
+from ..results.summary import FRAME_SAMPLES, counted
+from ..simulation import DEMO_SCENE, Echo, scene_source
+from .options import output_options, receiver_options
+from .report import run_to_end
+from .run import Feed, Run
+from .terminal import say
+
+RANGE_TOLERANCE_M = 220.0
+DOPPLER_TOLERANCE_HZ = 2.5  # For 10 frames a map; shorter intervals have wider cells.
+
+
+@click.command(short_help="Fly simulated aircraft through the radar.")
+@output_options(default="dabradar-demo", show_default=True)
+@receiver_options
+def demo(out: Path, overwrite: bool, save_maps: bool, settings: Settings) -> None:
+    """Fly simulated aircraft through the radar and draw the picture. It needs no radio.
+
+    An earlier demo in DIR is replaced.
+    """
+    scene = DEMO_SCENE
+    assert scene.frames
+    overwrite = overwrite or read_summary(out).get("source", {}).get("kind") == "demo"
+    found: list[Detection] = []
+    source = scene_source(scene)
+
+    def check() -> None:
+        if source.error:
+            raise RadarError(f"the simulator failed: {source.error!r}")
+
+    with RunFolder(out, overwrite, save_maps) as folder:
+        run = Run(folder, scene.freq_hz, settings)
+        run.listeners.append(lambda radar_map: found.extend(radar_map.detections))
+        feed = Feed(
+            source,
+            {"kind": "demo", "name": "Simulated aircraft"},
+            advice="the installation may be broken",
+            check=check,
+        )
+        say(f"Flying {len(scene.echoes)} aircraft past a simulated DAB transmitter and dongle.")
+        run_to_end(run, feed, scene.frames * FRAME_SAMPLES, out)
+
+    tolerance_hz = DOPPLER_TOLERANCE_HZ * max(10 / settings.cpi_frames, 1)
+    say()
+    say(f"{'Planted':<33}Found")
+    for echo in scene.echoes:
+        hits = [d for d in found if _matches(d, echo, scene.freq_hz, tolerance_hz)]
+        found = [d for d in found if d not in hits]
+        say(
+            f"{echo.range_m / 1e3:5.1f} km {echo.doppler_at(0.0, scene.freq_hz):+5.0f} Hz "
+            f"at {echo.level_db:.0f} dB     {_describe(hits, echo, run.tally.maps)}"
+        )
+    say(f"{counted(len(found), 'detection')} matched no aircraft.")
+    say()
+    say(f"The picture is {out / STACK}")
+
+
+def _matches(detection: Detection, echo: Echo, freq_hz: float, tolerance_hz: float) -> bool:
+    return (
+        abs(detection.range_m - echo.range_at(detection.time_s)) <= RANGE_TOLERANCE_M
+        and abs(detection.doppler_hz - echo.doppler_at(detection.time_s, freq_hz)) <= tolerance_hz
+    )
+
+
+def _describe(hits: list[Detection], echo: Echo, maps: int) -> str:
+    seen = f"in {len({d.time_s for d in hits})} of {counted(maps, 'map')}"
+    if not hits:
+        return seen
+    error_m = max(abs(d.range_m - echo.range_at(d.time_s)) for d in hits)
+    return f"{seen}, within {error_m:.0f} m, SNR {statistics.mean(d.snr_db for d in hits):.0f} dB"

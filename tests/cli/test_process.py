@@ -1,0 +1,144 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import signal
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import shared_file
+from scoring import read_detections, score_run
+
+PROCESS = ("process", "sky.cu8", "--out", "out", "--channel", "11D")
+FRAME_BYTES = 2 * 196_608
+
+
+def test_a_recording_gives_its_echoes_and_every_file(cli, sky):
+    Path("sky.cu8").write_bytes(sky.cu8)
+    out = cli.succeeds(*PROCESS, "--cpi-frames", 6, "--ranges", 300, "--save-maps")
+    assert "12 frames" in out and "2 maps" in out
+
+    summary = cli.summary()
+    expected = dict(format_version=1, frames=12, maps=2, resyncs=0, warnings=[], transmitters=[])
+    assert summary.items() >= (expected | {"ensemble": None}).items()
+    assert summary["settings"].items() >= dict(freq_hz=222.064e6, cpi_frames=6, ranges=300).items()
+    assert summary["cfo_hz"] == pytest.approx(25 * 222.064, abs=5)
+    assert summary["sfo_ppm"] == pytest.approx(-25, abs=1)
+    assert summary["snr_db"] == pytest.approx(30, abs=2)
+    result = score_run("out", sky.scene)
+    assert result.hits == [2, 2] and result.false_per_map <= 3
+    assert Path("out/stack.png").read_bytes().startswith(b"\x89PNG")
+
+    assert sorted(p.name for p in Path("out/maps").iterdir()) == ["000000.npz", "000001.npz"]
+    saved, echo = np.load("out/maps/000001.npz"), sky.scene.echoes[0]
+    assert saved["power_db"].dtype == np.float32
+    assert saved["time_s"] == pytest.approx(10 * 0.096 - 100_000 / 2.048e6, abs=0.003)
+    row = abs(saved["range_m"] - echo.range_at(saved["time_s"])).argmin()
+    column = abs(saved["doppler_hz"] - echo.doppler_at(0, sky.scene.freq_hz)).argmin()
+    assert saved["power_db"][row, column] > summary["floor_db"] + 25
+
+    assert "--overwrite" in cli.fails(*PROCESS)
+    cli.succeeds(*PROCESS, "--overwrite")
+    assert cli.summary()["maps"] == 1 and not Path("out/maps").exists()
+
+
+def test_a_short_recording_says_what_would_do_and_then_does(cli, sky):
+    Path("sky.cu8").write_bytes(sky.cu8[: 4 * FRAME_BYTES])
+    assert "--cpi-frames 3" in cli.fails(*PROCESS)
+    assert (cli.summary()["frames"], cli.summary()["maps"]) == (3, 0)
+    header = Path("out/detections.csv").read_text()
+    assert header == "time_s,range_m,doppler_hz,range_rate_mps,snr_db\n"
+    cli.succeeds(*PROCESS, "--cpi-frames", 3)
+    assert cli.summary()["maps"] == 1
+
+
+def test_faults_in_the_samples_are_warned_of(cli, sky):
+    samples = np.delete(sky.samples, slice(1_300_000, 1_350_000))
+    samples[500_000:500_007] = complex(np.nan, np.inf)
+    samples.tofile("[red]$x\x1b.cf32")
+    out = cli.succeeds(
+        "process", "[red]$x\x1b.cf32", "--out=out", "--freq=222,064 MHz", "--cpi-frames=4"
+    )
+    assert r"[red]$x\x1b.cf32" in out
+    for words in ("lock was lost 1 time", "7 NaN"):
+        assert words in out and words in str(cli.summary()["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("x.cu8", b"", "is empty"),
+        ("x.cu8", np.random.default_rng(1).bytes(3_000_000), "no DAB signal"),
+        ("x.cs16", bytes(4_000_000), "no DAB signal"),
+        ("x.cs16", bytes(400), "too short"),
+        ("x.cs8", b"time,range\r\n1,2\r\n" * 1000, "text"),
+        ("x.cf32", np.full(10**6, np.nan, "f4").tobytes(), "NaN"),
+        ("x.bin", bytes(400), "--format"),
+        ("x.sigmf-data", bytes(400), "no .sigmf-meta"),
+        ("x.sigmf-meta", b"{", "not usable SigMF"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_bad_file_gets_one_line_and_leaves_nothing(cli, name, content, cause):
+    Path(name).write_bytes(content)
+    assert cause in cli.fails("process", name, "--out", "out", "--channel", "9A")
+    assert not Path("out").exists()
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("gone.cu8 --out out --channel 9A", "No such file"),
+        (". --out out --channel 9A", "is a folder"),
+        ("x.cu8 --out out", "no frequency"),
+        ("x.cu8 --channel 9A", "--out"),
+        ("x.cu8 --out x.cu8 --channel 9A", "cannot write to x.cu8"),
+        ("x.cu8 --out x.cu8/out --channel 9A", "cannot write to x.cu8/out"),
+        ("x.cu8 x.cu8 --out out --channel 9A", "one recording"),
+        ("x.cu8 --out out --channel 9A --rate 2.4M", "2.4 MS/s"),
+        ("x.cu8 --out out --channel 9A --freq 200M", "disagree"),
+        ("x.cu8 --out out --freq 202.928", "202.928M"),
+        ("x.cu8 --out out --channel 9A --cpi-frames 0", "frames"),
+        ("x.cu8 --out out --channel 9A --alpha nan", "alpha"),
+    ],
+)
+def test_a_bad_command_gets_one_line(cli, line, cause):
+    Path("x.cu8").write_bytes(bytes(400))
+    assert cause in cli.fails("process", *line.split())
+    assert not Path("out").exists()
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_finishes_the_files(cli, sky, number):
+    child = cli.start("process", "/dev/stdin", *PROCESS[2:], "--format=cu8", "--cpi-frames=2")
+    table = Path("out/detections.csv")
+    while not table.exists():
+        child.stdin.write(sky.cu8)
+    child.send_signal(number)
+    assert child.wait(30) == 128 + number
+    assert child.stderr.read() == b""
+    assert "interrupted before the end" in cli.summary()["warnings"]
+    assert cli.summary()["detections"] == len(read_detections("out")) > 0
+    assert Path("out/stack.png").exists()
+
+
+def test_real_broadcast(cli):
+    recording = shared_file("signals/off_air.cf32")
+    assert "--cpi-frames 2" in cli.fails("process", recording, "--out=out", "--channel=9A")
+    assert cli.summary()["frames"] == 2
+    assert cli.summary()["cfo_hz"] == pytest.approx(22, abs=3)
+
+
+def run_scene(cli, name, *flags):
+    recording = shared_file(f"scenes/{name}.sigmf-meta")
+    cli.succeeds("process", recording, "--out=out", "--preset=paper", *flags)
+    return shared_file(f"scenes/{name}.truth.json")
+
+
+def test_echoes_planted_in_the_real_broadcast(cli):
+    truth = run_scene(cli, "off_air_planted", "--cpi-frames=2")
+    assert score_run("out", truth, doppler_hz=6).hits[:2] == [1, 1]
+
+
+def test_dongle_scene(cli):
+    result = score_run("out", run_scene(cli, "dongle"))
+    assert (cli.summary()["frames"], result.maps) == (21, 2)
+    assert result.detected >= 0.95 and result.false_per_map <= 3
