@@ -6,6 +6,7 @@ client waits for ever, beyond the reach of stop(), when its server is busy or go
 The argument is JSON, and so is the one line of reply: the gain that was set, or the error.
 """
 
+import contextlib
 import json
 import os
 import signal
@@ -37,8 +38,9 @@ def _start(
     radio.set_center_freq(freq_hz)
     radio.set_gain_mode(False)  # Each step of an automatic gain would smear the static paths.
     radio.set_gain(gain_db)
-    if not (steps := radio.get_gain_range()).empty():
-        gain_db = steps.clip(gain_db, True)  # The rtl_tcp client reads every gain back as 0.
+    # The rtl_tcp client reads every gain back as 0, so look up the step that it took.
+    with contextlib.suppress(RuntimeError):  # A driver that lists no steps.
+        gain_db = radio.get_gain_range().clip(gain_db, True)
     graph = gr.top_block()
     graph.connect(radio, blocks.file_descriptor_sink(gr.sizeof_gr_complex, fd))
     graph.start()
