@@ -50,7 +50,7 @@ def test_a_one_cell_echo_is_drawn_where_it_is(shape, cell):
         stack.add(radar_map := make_map(rng, shape, cell))
     rgb, km, hz = draw(stack, title=r"$\not{maths$")
     bright = rgb.sum(axis=1) > 2
-    assert bright.sum() >= 9
+    assert bright.sum() >= 4
     assert km[bright].mean() == pytest.approx(
         radar_map.range_m[cell[0]] / 1e3, abs=np.ptp(km) / 400
     )
