@@ -1,0 +1,120 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A Qt widget that draws one range-Doppler map."""
+
+import html
+import time
+
+import numpy as np
+from PyQt5 import QtCore
+
+# isort: split
+# After PyQt5: left to itself pyqtgraph loads PyQt6, which cannot share a process with GNU Radio's.
+import pyqtgraph as pg
+
+from ..receiver.maps import RadarMap
+from .stack import _pool
+
+SPOT_PIXELS = 3  # the least width and height at which a cell is drawn
+FLOOR_RANGES = 256  # enough for a median within half a decibel
+STALE_S = 5.0
+
+
+def over_floor(radar_map: RadarMap) -> np.ndarray:
+    """Each cell's power over the noise floor at its Doppler, linear."""
+    power, floor = radar_map.power, radar_map.floor
+    if floor is None:
+        # Noise power is exponential, so its median is ln 2 times its mean.
+        step = -(-len(power) // FLOOR_RANGES)
+        floor = np.median(power[::step], axis=0) / np.float32(np.log(2))
+    return np.divide(power, floor, out=np.zeros_like(power), where=floor > 0)
+
+
+class MapWidget(pg.GraphicsLayoutWidget):
+    """Range across, Doppler up, a ring round each detection. For the GUI thread only."""
+
+    def __init__(self, title: str, max_db: float) -> None:
+        super().__init__()
+        self.setMinimumSize(420, 320)
+        self.map: RadarMap | None = None
+        self._area = QtCore.QRectF()
+        self._outdated = False
+
+        self.plot = self.addPlot(row=0, col=0, enableMenu=False)
+        self.plot.setTitle(html.escape(title) or None, color="w", size="12pt")
+        self.plot.setLabels(bottom="Bistatic range (km)", left="Doppler (Hz)")
+        self.plot.getAxis("left").setWidth(3.5 * self.fontMetrics().height())
+        self.plot.setRange(xRange=(0, 75), yRange=(-400, 400), padding=0)  # until the first map
+        self.plot.hideButtons()
+        self.status = self.addLabel("Waiting for the first map", row=1, col=0, color="w")
+        self._image = pg.ImageItem(axisOrder="row-major")
+        self._rings = pg.ScatterPlotItem(size=18, pen=pg.mkPen("c"), brush=None)
+        self.plot.addItem(self._image)
+        self.plot.addItem(self._rings)
+
+        self._bar = pg.ColorBarItem(values=(0, max_db), colorMap="magma", interactive=False)
+        self._bar.setImageItem(self._image, insert_in=self.plot)
+        self._bar.getAxis("left").setLabel("dB over the noise floor")
+        for side in ("left", "bottom"):
+            self.plot.getAxis(side).enableAutoSIPrefix(False)
+        self.plot.vb.sigResized.connect(self._invalidate)
+        self.plot.vb.sigRangeChanged.connect(self._invalidate)
+
+    def refresh(self, radar_map: RadarMap | None) -> None:
+        """Take a new map, if there is one, and bring the picture up to date."""
+        if radar_map is not None:
+            self._take(radar_map)
+        if self.map is None:
+            return
+        if self._outdated:
+            self._draw(self.map)
+        if (caption := self._caption(self.map)) != self.status.text:
+            self.status.setText(caption)
+
+    def _invalidate(self, *_: object) -> None:
+        self._outdated = True
+
+    def _take(self, radar_map: RadarMap) -> None:
+        self.map, self._cells = radar_map, over_floor(radar_map)
+        self._arrival_s = time.monotonic()
+        self._outdated = True
+        found = radar_map.detections
+        self._rings.setData([d.range_m / 1e3 for d in found], [d.doppler_hz for d in found])
+
+        range_km, doppler_hz = radar_map.range_m / 1e3, radar_map.doppler_hz
+        area = _rectangle(_outer_edges(range_km), _outer_edges(doppler_hz))
+        if area != self._area:  # otherwise the user's zoom stays
+            self._area = area
+            left, bottom, right, top = area.getCoords()
+            self.plot.setLimits(xMin=left, xMax=right, yMin=bottom, yMax=top)
+            self.plot.setRange(area, padding=0)
+
+    def _draw(self, radar_map: RadarMap) -> None:
+        # Qt shrinks an image by skipping cells, and an echo may be a single cell.
+        pixel_km, pixel_hz = self.plot.vb.viewPixelSize()
+        across = max(1, int(self._area.width() / pixel_km / SPOT_PIXELS))
+        up = max(1, int(self._area.height() / pixel_hz / SPOT_PIXELS))
+        cells, edges_km = _pool(self._cells, radar_map.range_m / 1e3, across)
+        cells, edges_hz = _pool(cells.T, radar_map.doppler_hz, up)
+        self._image.setImage(10 * np.log10(np.fmax(cells, 1)), autoLevels=False)
+        self._image.setRect(_rectangle(edges_km, edges_hz))
+        self._outdated = False
+
+    def _caption(self, radar_map: RadarMap) -> str:
+        caption = f"Map at {radar_map.time_s:.1f} s"
+        if radar_map.floor is not None:
+            count = len(radar_map.detections)
+            caption += f", {count} detection{'' if count == 1 else 's'}"
+        # A frozen picture must not pass for a live one.
+        if (age_s := time.monotonic() - self._arrival_s) > STALE_S:
+            caption += f"; no new map for {age_s:.0f} s"
+        return caption
+
+
+def _outer_edges(centres: np.ndarray) -> np.ndarray:
+    """Where a row of evenly spaced cells begins and ends."""
+    step = centres[1] - centres[0] if len(centres) > 1 else 1.0
+    return np.array([centres[0] - step / 2, centres[-1] + step / 2])
+
+
+def _rectangle(x: np.ndarray, y: np.ndarray) -> QtCore.QRectF:
+    return QtCore.QRectF(QtCore.QPointF(x[0], y[0]), QtCore.QPointF(x[-1], y[-1]))
