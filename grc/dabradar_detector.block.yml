@@ -22,8 +22,8 @@ outputs:
 - {domain: message, id: detections, optional: true}
 
 asserts:
-- ${ false_alarms_per_map > 0 }
-- ${ min_doppler_hz >= 0 }
+- ${ 1e-9 <= false_alarms_per_map <= 100 }
+- ${ 0 <= min_doppler_hz <= 300 }
 
 templates:
   imports: from gnuradio import dabradar
@@ -36,7 +36,7 @@ documentation: |-
 
   Outputs:
   maps: the same maps, with their detections and noise floor attached.
-  detections: one message a map, a dictionary of its detections.
+  detections: one dictionary a map: time_s, and the vectors range_m, doppler_hz, range_rate_mps and snr_db.
 
   False Alarms per Map: the mean number of detections in a map of noise alone.
   Min Doppler: echoes nearer to 0 Hz than this are taken for clutter.

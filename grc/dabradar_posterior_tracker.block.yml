@@ -31,7 +31,7 @@ outputs:
 - {label: symbols, dtype: complex, vlen: 1536, optional: true}
 
 asserts:
-- ${ 0 <= alpha <= 1 }
+- ${ 0 <= alpha < 1 }
 
 templates:
   imports: from gnuradio import dabradar
@@ -47,7 +47,7 @@ documentation: |-
   tracking: the channel estimate that symbols are decided against.
   symbols: the decided symbols.
 
-  Alpha: how much each carrier's prediction borrows from its two neighbours, from 0 (nothing) to 1.
+  Alpha: how much each carrier's prediction borrows from its two neighbours, from 0 (nothing) to under 1.
   MAP-Direct: trust every decision fully instead.
   Follow Receiver: take out the receiver's common phase and gain at each symbol. A real radio needs this; without it the block is the paper's algorithm to the letter.
 

@@ -37,9 +37,9 @@ outputs:
 - {label: maps, dtype: float}
 
 asserts:
-- ${ freq_hz > 0 }
-- ${ cpi_frames >= 1 }
-- ${ ranges >= 1 }
+- ${ 1e6 <= freq_hz <= 1e10 }
+- ${ 1 <= cpi_frames <= 128 }
+- ${ 16 <= ranges <= 1536 }
 
 templates:
   imports: from gnuradio import dabradar

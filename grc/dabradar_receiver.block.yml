@@ -67,12 +67,12 @@ outputs:
 - {domain: message, id: detections, optional: true}
 
 asserts:
-- ${ freq_hz > 0 }
-- ${ alpha is None or 0 <= alpha <= 1 }
-- ${ cpi_frames is None or (isinstance(cpi_frames, int) and cpi_frames >= 1) }
-- ${ ranges is None or (isinstance(ranges, int) and ranges >= 1) }
-- ${ false_alarms_per_map is None or false_alarms_per_map > 0 }
-- ${ min_doppler_hz is None or min_doppler_hz >= 0 }
+- ${ 1e6 <= freq_hz <= 1e10 }
+- ${ alpha is None or 0 <= alpha < 1 }
+- ${ cpi_frames is None or (isinstance(cpi_frames, int) and 1 <= cpi_frames <= 128) }
+- ${ ranges is None or (isinstance(ranges, int) and 16 <= ranges <= 1536) }
+- ${ false_alarms_per_map is None or 1e-9 <= false_alarms_per_map <= 100 }
+- ${ min_doppler_hz is None or 0 <= min_doppler_hz <= 300 }
 
 templates:
   imports: from gnuradio import dabradar
@@ -99,12 +99,12 @@ documentation: |-
 
   Outputs:
   maps: the map stream with its detections, for a QT GUI Range-Doppler Sink. Without a display, connect a Null Sink.
-  detections: one message a map, a dictionary of its detections.
+  detections: one dictionary a map: time_s, and the vectors range_m, doppler_hz, range_rate_mps and snr_db.
 
   Frequency: the broadcast's centre frequency, which relates Doppler to speed. It does not tune the radio.
   Preset: a value for each setting below. A setting left empty takes the preset's.
   Tracker: how the channel is estimated. Open loop is the baseline, and fails on a weak signal.
-  Alpha: the tracker's smoothing over neighbouring carriers, from 0 to 1.
+  Alpha: the tracker's smoothing over neighbouring carriers, from 0 to under 1.
   Frames per Map: a frame lasts 96 ms.
   Ranges: how far the map reaches, in steps of 146 m.
   Range Taper, Doppler Taper: Hann lowers the sidelobes of strong echoes and costs a little sensitivity.

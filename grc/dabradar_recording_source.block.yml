@@ -49,7 +49,7 @@ documentation: |-
 
   File: a SigMF recording or a headerless file.
   Format: needed only when the file's name or metadata does not give it.
-  Sample Rate: that of the recording. Left empty, it is the file's own, or else 2.048 MS/s.
+  Sample Rate: that of the recording. Left empty, it is the file's own, or else 2.048 MS/s. Any other rate is refused.
   Repeat: start again at the end.
 
 file_format: 1

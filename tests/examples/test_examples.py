@@ -1,0 +1,96 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Each example, compiled and run as a user would, finds the echoes that were planted."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from gnuradio.dabradar.simulation import Echo, Scene, simulate
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+SCENE = Scene(frames=13, freq_hz=178.352e6, ppm=30, echoes=(Echo(18_000, -240, -45),))
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    return tmp_path_factory.mktemp("home")
+
+
+@pytest.fixture(scope="module")
+def command(home):
+    """Run a command in an empty home, without a screen; return its output if it succeeds."""
+    env = {
+        **{name: value for name, value in os.environ.items() if not name.startswith("XDG_")},
+        "HOME": str(home),
+        "QT_QPA_PLATFORM": "offscreen",
+        "GRC_BLOCKS_PATH": str(EXAMPLES.parent / "grc"),
+    }
+
+    def run(*arguments):
+        result = subprocess.run(
+            arguments, cwd=home, env=env, capture_output=True, text=True, timeout=90
+        )
+        assert result.returncode == 0, result.stdout + result.stderr
+        assert "Traceback" not in result.stderr
+        return result.stdout
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def flowgraph(command):
+    command("grcc", *EXAMPLES.glob("*.grc"))
+
+    def run(name, *arguments):
+        watcher = Path(__file__).with_name("watch_flowgraph.py")
+        output = command(sys.executable, watcher, f"{name}.py", *arguments)
+        return json.loads(re.search(r"^\{.*", output, re.MULTILINE)[0])
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def recording(home):
+    np.concatenate(list(simulate(SCENE))).tofile(home / "scene.cf32")
+    return "scene.cf32"
+
+
+def is_found(echo, detections, freq_hz):
+    return any(
+        abs(range_m - echo.range_at(time_s)) < 220
+        and abs(doppler_hz - echo.doppler_at(time_s, freq_hz)) < 2.5
+        for time_s, range_m, doppler_hz in detections
+    )
+
+
+def test_recording(flowgraph, recording):
+    shown = flowgraph("recording_radar", f"--recording={recording}", "--freq=178.352M")
+    assert is_found(SCENE.echoes[0], shown["display"], SCENE.freq_hz)
+
+
+def test_rtl_sdr_with_a_file_for_the_radio(flowgraph, recording):
+    device = f"file={recording},rate=2.048e6,repeat=false,throttle=true"
+    shown = flowgraph("rtl_sdr_radar", f"--device={device}", "--freq=178.352M")
+    assert is_found(SCENE.echoes[0], shown["display"], SCENE.freq_hz)
+
+
+def test_the_posterior_tracker_finds_what_open_loop_misses(flowgraph):
+    shown = flowgraph("tracker_comparison")
+    echoes = Echo(9e3, 150, -27), Echo(30e3, -260, -41), Echo(45e3, 330, -41)
+    found = {name: [is_found(e, shown[name], 202.928e6) for e in echoes] for name in shown}
+    assert found["posterior_display"] == [True, True, True]
+    assert found["open_loop_display"] == [True, False, False]
+
+
+def test_python_script(command):
+    lines = command(sys.executable, EXAMPLES / "print_detections.py").splitlines()
+    assert len(lines) == 3
+    for line in lines:
+        time_s, range_km, rate_mps, _ = map(float, re.findall(r"[-+\d.]+", line))
+        assert range_km == pytest.approx(25 - 0.2 * time_s, abs=0.22)
+        assert rate_mps == pytest.approx(-200, abs=4)
