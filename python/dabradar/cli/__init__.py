@@ -12,9 +12,10 @@ from .demo import demo
 from .live import live
 from .process import process
 from .simulate import simulate
+from .study import study
 from .terminal import say
 
-COMMANDS: list[click.Command] = [demo, live, process, simulate]
+COMMANDS: list[click.Command] = [demo, live, process, simulate, study]
 
 
 @click.group(

@@ -1,0 +1,92 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`dabradar study`: Monte Carlo studies, which share their flags and their results.json."""
+
+import functools
+import io
+import sys
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from .options import Command
+from .terminal import say
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from ..studies.runner import Progress, Runner
+
+Report = tuple[dict[str, Any], Iterable[tuple[str, "Figure"]]]
+
+
+@click.group(invoke_without_command=True)
+@click.pass_context
+def study(context: click.Context) -> None:
+    """Repeat published simulations with the radar's own code."""
+    if context.invoked_subcommand is None:
+        click.echo(context.get_help())
+
+
+def study_command(body: Callable[..., Report]) -> Command:
+    """Make a subcommand of `body(runner, quick)`, which returns its results and named figures."""
+
+    @study.command()
+    @click.option("--out", required=True, metavar="DIR", help="Folder for results and figures.")
+    @click.option("--quick", is_flag=True, help="Fewer points and trials, for a first look.")
+    @click.option(
+        "--seed", type=click.IntRange(0), default=0, metavar="N", help="Another set of draws."
+    )
+    @click.option(
+        "--workers",
+        type=click.IntRange(1, 1024),
+        metavar="N",
+        help="Local processes; by default one a core.",
+    )
+    @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
+    @click.option("--overwrite", is_flag=True, help="Replace the results that DIR holds.")
+    @functools.wraps(body)
+    def command(
+        out: str,
+        quick: bool,
+        seed: int,
+        workers: int | None,
+        scheduler: str | None,
+        overwrite: bool,
+        **others: Any,
+    ) -> None:
+        from ..studies import report
+        from ..studies.runner import Runner, dask_executor, local_executor
+
+        if scheduler is not None and workers:
+            raise click.UsageError("--workers is for local processes: leave it or --scheduler out")
+        if not out or scheduler == "":
+            raise click.UsageError(f"{'--scheduler' if out else '--out'} is empty")
+        with dask_executor(scheduler) if scheduler else local_executor(workers) as executor:
+            report.prepare(Path(out), overwrite)
+            results, figures = body(Runner(executor, seed, _progress), quick, **others)
+        header = {"study": body.__name__, "seed": seed, "quick": quick}
+        report.write(Path(out), header | results, figures)
+        say(f"Wrote {report.RESULTS} and the figures to {out}")
+
+    return command
+
+
+def _progress(name: str, futures: list[Future]) -> "Progress":
+    screen = sys.stderr if sys.stderr.isatty() else io.StringIO()
+    return click.progressbar(futures, label=f"{name:<16}", show_pos=True, file=screen)
+
+
+@study_command
+def paper(runner: "Runner", quick: bool) -> Report:
+    """Draw Figures 1 to 5 of Wu et al., "Posterior-Aware Differential Channel Tracking"."""
+    from ..studies.paper import FULL, PUBLISHED, QUICK, run
+    from ..studies.paper_figures import draw
+
+    results, maps = run(runner, QUICK if quick else FULL)
+    say(f"{'Proposed over open loop':<40}{'Here':>6}{'Paper':>7}")
+    for name, gain_db in results["headline"].items():
+        say(f"{name:<40}{gain_db:6.1f}{PUBLISHED[name]:7.1f}")
+    return results, draw(results, maps)
