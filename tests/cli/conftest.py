@@ -43,10 +43,10 @@ def cli(tmp_path, monkeypatch, capfd):
             assert err.startswith("dabradar: ") and err.count("\n") == 1, err
             return err
 
-        def start(self, *args, **streams):
+        def start(self, *args, **options):
             command = [sys.executable, "-m", "gnuradio.dabradar", *map(str, args)]
             pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-            children.append(subprocess.Popen(command, **pipes | streams))
+            children.append(subprocess.Popen(command, **pipes, **options))
             return children[-1]
 
         def summary(self, folder="out"):

@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import resource
 import signal
 from pathlib import Path
 
@@ -97,6 +98,8 @@ def test_a_bad_file_gets_one_line_and_leaves_nothing(cli, name, content, cause):
         ("x.cu8 --out out --channel 9A --freq 200M", "disagree"),
         ("x.cu8 --out out --freq 202.928", "202.928M"),
         ("x.cu8 --out out --channel 9A --cpi-frames 0", "frames"),
+        ("x.cu8 --out out --channel 9A --ranges 99999999999", "--ranges"),
+        ("x.cu8 --out= --channel 9A", "name is empty"),
         ("x.cu8 --out out --channel 9A --alpha nan", "alpha"),
     ],
 )
@@ -118,6 +121,17 @@ def test_a_signal_finishes_the_files(cli, sky, number):
     assert "interrupted before the end" in cli.summary()["warnings"]
     assert cli.summary()["detections"] == len(read_detections("out")) > 0
     assert Path("out/stack.png").exists()
+
+
+def test_a_full_disk_gets_one_line_and_does_not_block_the_next_attempt(cli, sky):
+    def limit_file_size():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (500_000, 500_000))
+
+    Path("sky.cu8").write_bytes(sky.cu8)
+    child = cli.start(*PROCESS, "--save-maps", preexec_fn=limit_file_size)
+    assert child.communicate(timeout=30)[1] == b"dabradar: cannot write to out: File too large\n"
+    assert child.returncode == 1 and not list(Path("out/maps").iterdir())
+    cli.succeeds(*PROCESS)
 
 
 def test_real_broadcast(cli):

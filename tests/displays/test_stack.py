@@ -44,11 +44,12 @@ def draw(stack, title="x"):
 @pytest.mark.parametrize(
     ("shape", "cell"), [((504, 1024), (411, 700)), ((1201, 1536), (97, 1499)), ((90, 64), (9, 50))]
 )
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_a_one_cell_echo_is_drawn_where_it_is(shape, cell):
     rng, stack = np.random.default_rng(2), MapStack()
     for _ in range(3):
         stack.add(radar_map := make_map(rng, shape, cell))
-    rgb, km, hz = draw(stack, title=r"$\not{maths$")
+    rgb, km, hz = draw(stack, title=r"$\not{maths$ 録音")
     bright = rgb.sum(axis=1) > 2
     assert bright.sum() >= 4
     assert km[bright].mean() == pytest.approx(

@@ -2,7 +2,6 @@
 """dabradar live"""
 
 import contextlib
-import math
 import time
 from pathlib import Path
 
@@ -13,22 +12,10 @@ from ..results.folder import RunFolder
 from ..sources.radio import Radio
 from ..sources.tuning import describe_freq
 from .monitor import Monitor
-from .options import output_options, receiver_options, tuning_options
+from .options import number, output_options, receiver_options, tuning_options
 from .report import print_summary
 from .run import Feed, Run
 from .terminal import printable, say
-
-
-class _Number(click.FloatRange):
-    """FloatRange lets NaN through."""
-
-    def convert(
-        self, value: object, param: click.Parameter | None, ctx: click.Context | None
-    ) -> float:
-        number = super().convert(value, param, ctx)
-        if math.isnan(number):
-            self.fail(f"{value} is not a number", param, ctx)
-        return number
 
 
 @click.command(short_help="Run the radar from a radio.")
@@ -43,15 +30,13 @@ class _Number(click.FloatRange):
 @click.option(
     "--gain",
     "gain_db",
-    type=_Number(-20, 100),
+    type=number(-20, 100),
     default=30.0,
     show_default=True,
     metavar="DB",
     help="Tuner gain; the radio takes its nearest step.",
 )
-@click.option(
-    "--seconds", type=_Number(0.1, 1e9), metavar="S", help="Stop after this much signal."
-)
+@click.option("--seconds", type=number(0.1, 1e9), metavar="S", help="Stop after this much signal.")
 @output_options(
     default=lambda: time.strftime("dabradar-%Y%m%d-%H%M%S"), show_default="dabradar-DATE-TIME"
 )

@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Flags that several commands share."""
 
+import contextlib
 import functools
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -20,7 +22,7 @@ class Parsed(click.ParamType):
 
     name = "value"
 
-    def __init__(self, parse: Callable[[str], float]) -> None:
+    def __init__(self, parse: Callable[[str], object]) -> None:
         self._parse = parse
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
@@ -28,6 +30,31 @@ class Parsed(click.ParamType):
             return self._parse(str(value))
         except RadarError as error:
             self.fail(str(error), param, ctx)
+
+
+def number(low: float, high: float) -> Parsed:
+    """Like click.FloatRange, which lets NaN through."""
+
+    def parse(text: str) -> float:
+        with contextlib.suppress(ValueError):
+            if low <= float(text) <= high:
+                return float(text)
+        raise RadarError(f"'{text}' is not a number from {low:g} to {high:g}")
+
+    return Parsed(parse)
+
+
+def _count(text: str) -> int:
+    """The blocks check their own limits, but only of what fits a C++ int."""
+    if not re.fullmatch(r"\d{1,9}", text.strip()):
+        raise RadarError(f"'{text}' is not a small whole number")
+    return int(text)
+
+
+def _folder(text: str) -> Path:
+    if not text:  # Path would take it for the working directory.
+        raise RadarError("the name is empty")
+    return Path(text)
 
 
 def tuning_options(command: Command) -> Command:
@@ -62,8 +89,8 @@ def _choice(names: Any) -> click.Choice:
 _SETTINGS: dict[str, tuple[Any, str | None, str]] = {
     "tracker": (_choice(TRACKERS), None, "How the channel is followed from symbol to symbol."),
     "alpha": (float, "A", "The posterior tracker's smoothing across carriers."),
-    "cpi_frames": (int, "N", "Frames of 96 ms in each map."),
-    "ranges": (int, "N", "Range cells of 146 m in each map."),
+    "cpi_frames": (Parsed(_count), "N", "Frames of 96 ms in each map."),
+    "ranges": (Parsed(_count), "N", "Range cells of 146 m in each map."),
     "range_taper": (_choice(TAPERS), None, "Window across the carriers."),
     "doppler_taper": (_choice(TAPERS), None, "Window across the interval."),
     "false_alarms_per_map": (float, "N", "Detections that noise alone should give in a map."),
@@ -101,7 +128,7 @@ def output_options(**out: Any) -> Callable[[Command], Command]:
             click.option("--overwrite", is_flag=True, help="Replace an earlier run in DIR."),
             click.option(
                 "--out",
-                type=click.Path(path_type=Path, readable=False),
+                type=Parsed(_folder),
                 metavar="DIR",
                 help="Folder for the results.",
                 **out,

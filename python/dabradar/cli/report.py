@@ -34,8 +34,8 @@ def print_summary(summary: dict[str, Any], out: Path) -> None:
         "Source": f"{summary['source']['name']}, {summary['duration_s']:,.1f} s "
         f"at {describe_freq(summary['settings']['freq_hz'])}",
         "Signal": f"{counted(summary['frames'], 'frame')}, SNR {figure('snr_db', '{:.1f} dB')}, "
-        f"carrier offset {figure('cfo_hz', '{:+,.0f} Hz')}, "
-        f"sampler {figure('sfo_ppm', '{:+.1f} ppm')}",
+        f"carrier offset {figure('cfo_hz', '{:+z,.0f} Hz')}, "
+        f"sampler {figure('sfo_ppm', '{:+z.1f} ppm')}",
         "Radar": f"{counted(summary['detections'], 'detection')} "
         f"in {counted(summary['maps'], 'map')}, noise floor {figure('floor_db', '{:.1f} dB')}",
         "Results": f"{out}: {', '.join(files)}",

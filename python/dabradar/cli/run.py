@@ -76,7 +76,10 @@ class Run:
     def _flow(self, feed: Feed, watch: Callable[[Status], None]) -> BaseException | None:
         graph = gr.top_block()
         graph.connect(feed.block, self._receiver, self._sink)
-        graph.start()
+        try:
+            graph.start()
+        except RuntimeError as error:  # For one, when it may not keep its preferences in HOME.
+            raise RadarError(f"GNU Radio cannot start: {error}") from None
         waiter = threading.Thread(target=graph.wait, daemon=True)
         waiter.start()
         try:
@@ -86,7 +89,7 @@ class Run:
                 running = waiter.is_alive()
                 watch(self._receiver.status())
                 feed.check()
-        except (RadarError, OSError) as error:
+        except (Exception, SystemExit) as error:  # rich exits when its pipe is closed.
             return error
         finally:
             graph.stop()

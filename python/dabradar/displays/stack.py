@@ -2,6 +2,7 @@
 """stack.png: the maps of a run, each over its own noise floor, added up."""
 
 import logging
+import warnings
 from collections import deque
 from typing import TYPE_CHECKING, BinaryIO
 
@@ -54,7 +55,8 @@ class MapStack:
             **dict.fromkeys(("text.color", "axes.labelcolor"), INK),
             **dict.fromkeys(("xtick.color", "ytick.color", "axes.edgecolor"), FAINT),
         }
-        with style.context(["default", colours | {"font.size": 11}]):
+        with style.context(["default", colours | {"font.size": 11}]), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
             FigureCanvasAgg(self.figure(title)).print_png(file)
 
     def figure(self, title: str) -> "Figure":

@@ -3,6 +3,7 @@
 
 import contextlib
 import fcntl
+import io
 import json
 import os
 import re
@@ -66,12 +67,12 @@ class RunFolder:
     def add(self, radar_map: RadarMap) -> None:
         with self._writing():
             self._begin()
+            if self._save_maps:
+                self._save(radar_map, self.path / MAPS / f"{self._stack.maps:06d}.npz")
             with (self.path / DETECTIONS).open("a") as file:
                 for detection in radar_map.detections:
                     cells = (format(getattr(detection, c), form) for c, form in _COLUMNS.items())
                     file.write(",".join(cells) + "\n")
-            if self._save_maps:
-                self._save(radar_map, self.path / MAPS / f"{self._stack.maps:06d}.npz")
         self._stack.add(radar_map)
 
     def finish(self, summary: dict[str, Any], title: str) -> None:
@@ -126,14 +127,16 @@ class RunFolder:
     @staticmethod
     def _save(radar_map: RadarMap, path: Path) -> None:
         path.parent.mkdir(exist_ok=True)
+        archive = io.BytesIO()  # A ZipFile that meets a full disk prints a traceback.
+        np.savez(
+            archive,
+            power_db=radar_map.power_db,
+            range_m=radar_map.range_m,
+            doppler_hz=radar_map.doppler_hz,
+            time_s=radar_map.time_s,
+        )
         with atomic_write(path) as file:
-            np.savez(
-                file,
-                power_db=radar_map.power_db,
-                range_m=radar_map.range_m,
-                doppler_hz=radar_map.doppler_hz,
-                time_s=radar_map.time_s,
-            )
+            file.write(archive.getbuffer())
 
 
 def _remove_if_empty(folder: Path) -> None:

@@ -39,6 +39,8 @@ def _partner(path: Path, suffix: str) -> Path:
 
 
 def _parse(content: bytes) -> Any:
+    if not content.strip():
+        raise ValueError("it is empty")
     try:
         return json.loads(content)  # Detects UTF-8, -16 and -32, with or without a BOM.
     except UnicodeDecodeError:
