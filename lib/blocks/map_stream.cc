@@ -57,7 +57,9 @@ pmt::pmt_t header_to_pmt(const radar::map_header& header)
     return dict_of({ { "time_s", from_double(header.time_s) },
                      { "freq_hz", from_double(header.freq_hz) },
                      { "range", axis_to_pmt(header.range) },
-                     { "doppler", axis_to_pmt(header.doppler) } });
+                     { "doppler", axis_to_pmt(header.doppler) },
+                     { "trials", from_double(header.trials) },
+                     { "subtracted_snr", from_double(header.subtracted_snr) } });
 }
 
 radar::map_header header_from_pmt(const pmt::pmt_t& dict)
@@ -65,7 +67,9 @@ radar::map_header header_from_pmt(const pmt::pmt_t& dict)
     return { number(dict, "time_s"),
              number(dict, "freq_hz"),
              axis_from_pmt(entry(dict, "range")),
-             axis_from_pmt(entry(dict, "doppler")) };
+             axis_from_pmt(entry(dict, "doppler")),
+             number(dict, "trials"),
+             number(dict, "subtracted_snr") };
 }
 
 pmt::pmt_t detections_to_pmt(double time_s, const std::vector<radar::detection>& found)

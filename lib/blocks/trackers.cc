@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/guarded.h"
 #include "blocks/tags.h"
+#include "csi/coherent.h"
 #include "csi/open_loop.h"
 #include "csi/posterior.h"
 #include "dab/demodulator.h"
@@ -69,6 +70,12 @@ open_loop_tracker::sptr open_loop_tracker::make()
 {
     return gnuradio::make_block_sptr<tracker_block<open_loop_tracker, csi::open_loop>>(
         "open_loop_tracker");
+}
+
+coherent_tracker::sptr coherent_tracker::make(bool cancel_limiting)
+{
+    return gnuradio::make_block_sptr<tracker_block<coherent_tracker, csi::coherent>>(
+        "coherent_tracker", cancel_limiting);
 }
 
 } // namespace gr::dabradar

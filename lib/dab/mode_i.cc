@@ -33,10 +33,16 @@ const dsp::buffer<cfloat>& phase_reference()
     return symbol;
 }
 
-void pick_carriers(const cfloat* bins, cfloat* out)
+void pick_carriers(const cfloat* bins, cfloat* out, int size)
 {
-    std::copy_n(bins + fft_size - half_band, half_band, out);
+    std::copy_n(bins + size - half_band, half_band, out);
     std::copy_n(bins + 1, half_band, out + half_band);
+}
+
+void place_carriers(const cfloat* values, cfloat* bins, int size)
+{
+    std::copy_n(values, half_band, bins + size - half_band);
+    std::copy_n(values + half_band, half_band, bins + 1);
 }
 
 } // namespace gr::dabradar::dab

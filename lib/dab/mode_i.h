@@ -28,6 +28,8 @@ constexpr int carrier_number(int index)
 const dsp::buffer<cfloat>& phase_reference();
 
 //! Picks the carriers out of an FFT's bins.
-void pick_carriers(const cfloat* bins, cfloat* out);
+void pick_carriers(const cfloat* bins, cfloat* out, int size = fft_size);
+//! The reverse. The other bins stay as they are.
+void place_carriers(const cfloat* values, cfloat* bins, int size = fft_size);
 
 } // namespace gr::dabradar::dab

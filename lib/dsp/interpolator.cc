@@ -38,4 +38,16 @@ void resample(const cfloat* in, double position, double step, int n, cfloat* out
     kernels::resample(in, position, step, table(), n, out);
 }
 
+cfloat interpolate(const cfloat* in, double position)
+{
+    const auto fine = static_cast<int64_t>(position * resampler_phases + 0.5);
+    const float* taps = table() + fine % resampler_phases * resampler_taps;
+    in += fine / resampler_phases - (resampler_taps / 2 - 1);
+    cfloat sums[4];
+    for (int t = 0; t < resampler_taps; t += 4)
+        for (int i = 0; i < 4; i++)
+            sums[i] += in[t + i] * taps[t + i];
+    return sums[0] + sums[1] + sums[2] + sums[3];
+}
+
 } // namespace gr::dabradar::dsp

@@ -14,4 +14,7 @@ constexpr int interpolator_reach = kernels::resampler_taps / 2 + 1;
 //! out[i] = in(position + i step); see kernels::resample.
 void resample(const cfloat* in, double position, double step, int n, cfloat* out);
 
+//! in(position), to the nearest 256th of a sample; the position is positive.
+cfloat interpolate(const cfloat* in, double position);
+
 } // namespace gr::dabradar::dsp

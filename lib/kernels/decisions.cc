@@ -106,6 +106,45 @@ void open_loop_update(
     }
 }
 
+void soft_decide(const cfloat* received,
+                 const cfloat* channel,
+                 int n,
+                 cfloat rotation,
+                 float noise_variance,
+                 cfloat* observed,
+                 cfloat* symbols)
+{
+    const vec scale = splat(4 * root_half / noise_variance);
+    const auto mean_part = [&](vec part) HWY_ATTR {
+        const vec wrong = error_probability(part * scale);
+        return hn::CopySign(hn::NegMulAdd(wrong, splat(2 * root_half), splat(root_half)),
+                            part);
+    };
+    for (int i = 0; i < n; i += lanes) {
+        const cvec y = mul_conj(load(received + i), splat(rotation));
+        const cvec w = mul_conj(y, load(channel + i));
+        store(mul_conj(y, { mean_part(w.re), mean_part(w.im) }), observed + i);
+        store(mul(nearest_point(w), splat(rotation)), symbols + i);
+    }
+}
+
+void weigh_innovation(const cfloat* observed,
+                      const cfloat* channel,
+                      const float* weights,
+                      int n,
+                      cfloat scale,
+                      innovation_sums sums,
+                      cfloat* out)
+{
+    for (int i = 0; i < n; i += lanes) {
+        const cvec h = mul(load(channel + i), splat(scale));
+        const cvec e = sub(mul(load(observed + i), splat(scale)), h);
+        store(add(load(sums.sum + i), e), sums.sum + i);
+        store(load(sums.energy + i) + norm(e), sums.energy + i);
+        store(mul_add(e, load(weights + i), h), out + i);
+    }
+}
+
 } // namespace gr::dabradar::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -129,6 +168,32 @@ void open_loop_update(
     const cfloat* received, const cfloat* previous, int n, cfloat* symbols, cfloat* csi)
 {
     HWY_DYNAMIC_DISPATCH(open_loop_update)(received, previous, n, symbols, csi);
+}
+
+HWY_EXPORT(soft_decide);
+void soft_decide(const cfloat* received,
+                 const cfloat* channel,
+                 int n,
+                 cfloat rotation,
+                 float noise_variance,
+                 cfloat* observed,
+                 cfloat* symbols)
+{
+    HWY_DYNAMIC_DISPATCH(soft_decide)
+    (received, channel, n, rotation, noise_variance, observed, symbols);
+}
+
+HWY_EXPORT(weigh_innovation);
+void weigh_innovation(const cfloat* observed,
+                      const cfloat* channel,
+                      const float* weights,
+                      int n,
+                      cfloat scale,
+                      innovation_sums sums,
+                      cfloat* out)
+{
+    HWY_DYNAMIC_DISPATCH(weigh_innovation)
+    (observed, channel, weights, n, scale, sums, out);
 }
 
 } // namespace gr::dabradar::kernels

@@ -50,4 +50,34 @@ gain_sums posterior_update(const posterior_band& band, const posterior_step& ste
 void open_loop_update(
     const cfloat* received, const cfloat* previous, int n, cfloat* symbols, cfloat* csi);
 
+/*!
+ * Decides one symbol against a known channel. The alphabet is (5) times `rotation`.
+ * `observed` is Y times the conjugate of the symbol's posterior mean, which has the true
+ * channel as its expectation at any SNR; `symbols` are the hard decisions.
+ */
+void soft_decide(const cfloat* received,
+                 const cfloat* channel,
+                 int n,
+                 cfloat rotation,
+                 float noise_variance,
+                 cfloat* observed,
+                 cfloat* symbols);
+
+struct innovation_sums {
+    cfloat* sum;
+    float* energy;
+};
+
+/*!
+ * With e = scale (observed - channel): adds e and its energy to each carrier's `sums`,
+ * and writes scale channel + weight e.
+ */
+void weigh_innovation(const cfloat* observed,
+                      const cfloat* channel,
+                      const float* weights,
+                      int n,
+                      cfloat scale,
+                      innovation_sums sums,
+                      cfloat* out);
+
 } // namespace gr::dabradar::kernels

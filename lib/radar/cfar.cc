@@ -11,11 +11,22 @@ namespace {
 //! Bounds the work on a map that interference has filled with peaks.
 constexpr size_t most_peaks = 2000;
 
-double sidelobe_amplitude(const map_header& shape, const peak& source, const peak& at)
+//! The share of its sidelobes' amplitude that a subtracted echo is taken to leave.
+constexpr double residue = 0.1;
+
+double sidelobe_amplitude(const map_header& shape,
+                          const peak& source,
+                          float noise,
+                          const peak& at)
 {
-    return std::sqrt(source.power) * shape.range.sidelobes(at.range - source.range) *
-           shape.doppler.sidelobes(
-               std::remainder(at.doppler - source.doppler, shape.doppler.size));
+    const double share = shape.range.sidelobes(at.range - source.range) *
+                         shape.doppler.sidelobes(std::remainder(
+                             at.doppler - source.doppler, shape.doppler.size));
+    const double whole = std::sqrt(source.power);
+    if (shape.subtracted_snr == 0 || share == 1)
+        return share * whole;
+    return share *
+           std::clamp(std::sqrt(shape.subtracted_snr * noise), residue * whole, whole);
 }
 } // namespace
 
@@ -34,7 +45,10 @@ std::vector<peak> find_echoes(const map& cells,
     for (const peak& candidate : peaks) {
         double sidelobes = 0;
         for (const peak& echo : echoes)
-            sidelobes = std::max(sidelobes, sidelobe_amplitude(cells, echo, candidate));
+            sidelobes = std::max(
+                sidelobes,
+                sidelobe_amplitude(
+                    cells, echo, floor.by_doppler()[echo.doppler_cell], candidate));
         const double own =
             std::pow(std::max(std::sqrt(candidate.power) - sidelobes, 0.0), 2);
         if (own > level * floor.by_doppler()[candidate.doppler_cell] &&
@@ -60,7 +74,7 @@ cfar::cfar(double false_alarms_per_map, double min_doppler_hz)
 // expected Euler characteristic of a chi-squared field.
 double cfar::level_for(const map_header& shape) const
 {
-    const double cells = shape.range.size / shape.range.noise_width() *
+    const double cells = shape.trials * shape.range.size / shape.range.noise_width() *
                          shape.doppler.size / shape.doppler.noise_width();
     double level = 15;
     for (int iteration = 0; iteration < 6; iteration++)

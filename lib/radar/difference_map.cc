@@ -33,11 +33,8 @@ void difference_map::make(const cfloat* csi, float static_power, map& out)
     out.range = d_delays.range();
     out.doppler = d_dopplers.doppler();
     out.power.resize(out.cells());
-    for (size_t d = 0; d < size_t(out.doppler.size); d++) {
-        float* row = &out.power[d * out.range.size];
-        volk_32fc_magnitude_squared_32f(row, &d_spectra[d * d_width], out.range.size);
-        volk_32f_s32f_multiply_32f(row, row, 0.5f / static_power, out.range.size);
-    }
+    for (int d = 0; d < out.doppler.size; d++)
+        out.set_row(d, &d_spectra[size_t(d) * d_width], 0.5f / static_power);
 }
 
 } // namespace gr::dabradar::radar

@@ -8,6 +8,7 @@ integrator::integrator(const csi_layout& layout, const map_settings& settings)
     : d_layout(layout),
       d_maker(choose_map_maker(layout, settings)),
       d_interval_symbols(settings.cpi_frames * layout.frame_symbols),
+      d_overlap_symbols(settings.overlap_frames * layout.frame_symbols),
       d_csi(size_t(d_interval_symbols) * layout.carriers()),
       d_times_s(d_interval_symbols)
 {
@@ -27,7 +28,9 @@ bool integrator::push(const cfloat* csi, map& out)
     d_maker->make(
         d_csi.data(), std::max({ power - d_noise_variance, 0.05f * power, 1e-30f }), out);
     out.time_s = (d_times_s.front() + d_times_s.back()) / 2;
-    d_symbols = 0;
+    d_symbols = d_overlap_symbols;
+    std::copy(d_csi.end() - d_symbols * carriers, d_csi.end(), d_csi.begin());
+    std::copy(d_times_s.end() - d_symbols, d_times_s.end(), d_times_s.begin());
     return true;
 }
 

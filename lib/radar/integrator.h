@@ -24,7 +24,7 @@ public:
 private:
     const csi_layout d_layout;
     const std::unique_ptr<map_maker> d_maker;
-    const int d_interval_symbols;
+    const int d_interval_symbols, d_overlap_symbols;
     dsp::buffer<cfloat> d_csi;
     std::vector<double> d_times_s;
     int d_symbols = 0;

@@ -30,6 +30,9 @@ struct map_header {
     double time_s;  //!< the centre of the interval
     double freq_hz; //!< the carrier
     axis range, doppler;
+    double trials = 1; //!< how many times more peaks its noise has than a plain map's
+    double subtracted_snr =
+        0; //!< echoes above this were drawn without sidelobes; 0 if none
 };
 
 //! Power, relative to that of the static paths. Each Doppler's ranges are adjacent.
@@ -37,10 +40,10 @@ struct map : map_header {
     dsp::buffer<float> power;
 
     size_t cells() const { return size_t(range.size) * doppler.size; }
-    const float* row(int doppler_cell) const
-    {
-        return power.data() + size_t(doppler_cell) * range.size;
-    }
+    const float* row(int d) const { return &power[size_t(d) * range.size]; }
+    float* row(int d) { return &power[size_t(d) * range.size]; }
+    //! Sets one Doppler's powers to `scale` times the norms of `amplitudes`.
+    void set_row(int d, const cfloat* amplitudes, float scale);
 };
 
 } // namespace gr::dabradar::radar

@@ -7,8 +7,6 @@
 
 namespace gr::dabradar::radar {
 
-namespace {
-//! Where a parabola through the logarithms of three powers peaks, from the middle one.
 double vertex(float before, float at, float after)
 {
     const double left = std::log(at / (before + 1e-6f * at));
@@ -16,7 +14,6 @@ double vertex(float before, float at, float after)
     return left + right > 0 ? std::clamp((left - right) / (left + right) / 2, -0.5, 0.5)
                             : 0;
 }
-} // namespace
 
 std::vector<peak> find_peaks(const map& cells,
                              const std::vector<float>& floor,

@@ -12,6 +12,9 @@ struct peak {
     double power;
 };
 
+//! Where a parabola through the logarithms of three powers peaks, from the middle one.
+double vertex(float before, float at, float after);
+
 /*!
  * The peaks whose power exceeds `level` times their Doppler's `floor`, and whose Doppler
  * is at least `min_doppler_hz` from zero; highest over the floor first, and no more than

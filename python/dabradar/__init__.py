@@ -5,6 +5,7 @@ from importlib import import_module
 from typing import Any
 
 from .dabradar_python import (
+    coherent_tracker,
     detector,
     frame_sync,
     ofdm_demod,
@@ -27,6 +28,7 @@ __all__ = [
     "Detection",
     "RadarError",
     "RadarMap",
+    "coherent_tracker",
     "detector",
     "frame_sync",
     "map_sink",

@@ -12,6 +12,10 @@ struct map_settings {
     int ranges = 504;                   //!< how many samples of delay the map covers
     std::string range_taper = "hann";   //!< "none" or "hann"
     std::string doppler_taper = "hann"; //!< "none" or "hann"
+    //! "difference", as in the paper, or "subtract", which also refocuses moving echoes.
+    std::string clutter = "difference";
+    double max_accel_mps2 = 6; //!< bistatic; how far "subtract" searches
+    int overlap_frames = 0;    //!< how many frames each interval shares with the last
 };
 
 } // namespace gr::dabradar

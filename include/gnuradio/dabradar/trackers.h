@@ -34,4 +34,17 @@ public:
     static sptr make();
 };
 
+/*!
+ * \brief Decides each symbol, softly, against a static channel that is learnt over many
+ * frames. Errors do not propagate, and distant transmitters are kept.
+ */
+class coherent_tracker : virtual public gr::sync_block
+{
+public:
+    using sptr = std::shared_ptr<coherent_tracker>;
+
+    //! \param cancel_limiting cancel the transmitter's peak limiting, where there is any
+    static sptr make(bool cancel_limiting = true);
+};
+
 } // namespace gr::dabradar

@@ -2,6 +2,7 @@
 // The blocks' classes without the scheduler, for studies and tests. The GIL stays held:
 // the objects have state, and the studies run in processes.
 #include "bindings.h"
+#include "csi/coherent.h"
 #include "csi/open_loop.h"
 #include "csi/posterior.h"
 #include "dab/csi_layout.h"
@@ -156,6 +157,8 @@ void bind_arrays(py::module& m)
         .def("track", &track, "received"_a, "noise_variance"_a, "everything"_a = true)
         .def("reset", &csi::tracker::reset);
     py::class_<csi::open_loop, csi::tracker>(m, "OpenLoop").def(py::init());
+    py::class_<csi::coherent, csi::tracker>(m, "Coherent")
+        .def(py::init<bool>(), "cancel_limiting"_a = true);
     py::class_<csi::posterior, csi::tracker>(m, "Posterior")
         .def(py::init<float, bool, bool>(),
              "alpha"_a = 0.15,

@@ -40,15 +40,27 @@ void def_map_constructor(Class& bound, Make make)
                               int cpi_frames,
                               int ranges,
                               std::string range_taper,
-                              std::string doppler_taper) {
-                  return make(map_settings{
-                      freq_hz, cpi_frames, ranges, range_taper, doppler_taper });
+                              std::string doppler_taper,
+                              std::string clutter,
+                              double max_accel_mps2,
+                              int overlap_frames) {
+                  return make(map_settings{ freq_hz,
+                                            cpi_frames,
+                                            ranges,
+                                            range_taper,
+                                            doppler_taper,
+                                            clutter,
+                                            max_accel_mps2,
+                                            overlap_frames });
               }),
               py::arg("freq_hz"),
               py::arg("cpi_frames") = usual.cpi_frames,
               py::arg("ranges") = usual.ranges,
               py::arg("range_taper") = usual.range_taper,
-              py::arg("doppler_taper") = usual.doppler_taper);
+              py::arg("doppler_taper") = usual.doppler_taper,
+              py::arg("clutter") = usual.clutter,
+              py::arg("max_accel_mps2") = usual.max_accel_mps2,
+              py::arg("overlap_frames") = usual.overlap_frames);
 }
 
 } // namespace gr::dabradar

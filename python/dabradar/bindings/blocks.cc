@@ -60,6 +60,11 @@ void bind_blocks(py::module& m)
         m, "open_loop_tracker", "Carriers in; CSI out, by differential decisions.")
         .def(py::init(&open_loop_tracker::make));
 
+    sync<coherent_tracker>(m,
+                           "coherent_tracker",
+                           "Carriers in; CSI out, by decisions against a static channel.")
+        .def(py::init(&coherent_tracker::make), "cancel_limiting"_a = true);
+
     general<range_doppler> maps(m, "range_doppler", "CSI in; the map stream out.");
     def_map_constructor(maps, &range_doppler::make);
 

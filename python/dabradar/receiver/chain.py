@@ -11,6 +11,8 @@ from .settings import Settings, resolve
 
 
 def _tracker(settings: Settings) -> gr.basic_block:
+    if settings.tracker == "coherent":
+        return native.coherent_tracker(settings.cancel_limiting)
     if settings.tracker == "open_loop":
         return native.open_loop_tracker()
     return native.posterior_tracker(settings.alpha, map_direct=settings.tracker == "map_direct")
@@ -41,6 +43,9 @@ class receiver(gr.hier_block2):
                 ranges=chosen.ranges,
                 range_taper=chosen.range_taper,
                 doppler_taper=chosen.doppler_taper,
+                clutter=chosen.clutter,
+                max_accel_mps2=chosen.max_accel_mps2,
+                overlap_frames=chosen.overlap_frames,
             )
             detector = native.detector(chosen.false_alarms_per_map, chosen.min_doppler_hz)
         except ValueError as error:

@@ -6,7 +6,8 @@ from typing import Any
 
 from ..errors import RadarError
 
-TRACKERS = ("posterior", "map_direct", "open_loop")
+TRACKERS = ("coherent", "posterior", "map_direct", "open_loop")
+CLUTTER_METHODS = ("subtract", "difference")
 TAPERS = ("none", "hann")
 
 
@@ -16,17 +17,24 @@ class Settings:
 
     preset: str
     tracker: str
+    clutter: str
     range_taper: str
     doppler_taper: str
     alpha: float = 0.15
+    cancel_limiting: bool = True
     cpi_frames: int = 10
+    overlap_frames: int = 0
     ranges: int = 504
+    max_accel_mps2: float = 6.0
     false_alarms_per_map: float = 0.1
     min_doppler_hz: float = 5.0
 
 
 PRESETS = {
-    "paper": Settings("paper", tracker="posterior", range_taper="hann", doppler_taper="hann"),
+    "deep": Settings("deep", "coherent", "subtract", range_taper="none", doppler_taper="none"),
+    "paper": Settings(
+        "paper", "posterior", "difference", range_taper="hann", doppler_taper="hann"
+    ),
 }
 DEFAULT_PRESET = "paper"
 

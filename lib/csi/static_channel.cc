@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "csi/static_channel.h"
+#include "dab/csi_layout.h"
+#include "kernels/vectors.h"
+#include <algorithm>
+
+namespace gr::dabradar::csi {
+
+using dab::carriers;
+using dab::fft_size;
+
+static_channel::static_channel()
+    : d_splitter(dab::csi_layout()),
+      d_to_delays(fft_size, dsp::fft::inverse),
+      d_to_bins(fft_size, dsp::fft::forward),
+      d_now(carriers),
+      d_error(carriers)
+{
+}
+
+void static_channel::forget()
+{
+    d_shapes.clear();
+    d_gains = { 1 };
+    d_held_energy = 0;
+}
+
+void static_channel::start(const cfloat* observed, float noise_variance)
+{
+    std::fill(d_to_delays.in.begin(), d_to_delays.in.end(), 0);
+    dsp::buffer<cfloat> channel(carriers);
+    kernels::add_scaled(channel.data(), 1.f / receiver_gain(), observed, carriers);
+    set_shapes(std::move(channel), noise_variance, 6);
+}
+
+void static_channel::adjust(const cfloat* change, float noise_variance)
+{
+    dsp::buffer<cfloat> channel(change, change + carriers);
+    kernels::add_scaled(channel.data(), 1.f / receiver_gain(), now(), carriers);
+    set_shapes(std::move(channel), noise_variance, 1);
+}
+
+void static_channel::hold_power()
+{
+    if (d_held_energy == 0)
+        d_held_energy = dsp::energy(now(), carriers) / std::norm(receiver_gain());
+}
+
+void static_channel::set_shapes(dsp::buffer<cfloat> channel,
+                                float noise_variance,
+                                int rounds)
+{
+    cfloat gain = receiver_gain();
+    for (int round = 0; round < rounds; round++) {
+        dab::place_carriers(channel.data(), d_to_delays.in.data(), fft_size);
+        denoise(noise_variance / std::norm(gain));
+    }
+    dab::pick_carriers(d_to_delays.in.data(), channel.data());
+
+    const float energy = dsp::energy(channel.data(), carriers);
+    if (d_held_energy > 0 && energy > 1e-6f * d_held_energy) {
+        const float scale = std::sqrt(d_held_energy / energy);
+        for (auto* values : { &channel, &d_to_delays.in })
+            for (auto& value : *values)
+                value *= scale;
+        gain /= scale;
+    }
+    d_shapes = d_splitter.split(channel.data());
+    d_gains.assign(d_shapes.size(), gain);
+    d_energies.clear();
+    for (const auto& shape : d_shapes)
+        d_energies.push_back(dsp::energy(shape.data(), carriers) + 1e-20f);
+    combine();
+}
+
+// A Wiener filter over delay, with each delay's power taken from the channel itself. The
+// bins without carriers keep what the last round put there, which in time continues the
+// paths past the band's edges and spares those edges from ringing.
+void static_channel::denoise(float noise_variance)
+{
+    constexpr int reach = 2;
+    d_to_delays.run();
+    const auto& response = d_to_delays.out;
+    dsp::buffer<float> power(fft_size + 2 * reach);
+    volk_32fc_magnitude_squared_32f(&power[reach], response.data(), fft_size);
+    std::copy_n(&power[fft_size], reach, &power[0]);
+    std::copy_n(&power[reach], reach, &power[fft_size + reach]);
+
+    // Set well over the mean, so that little of the noise passes.
+    const float noise = 2.5f * (2 * reach + 1) * carriers * noise_variance;
+    for (int d = 0; d < fft_size; d++) {
+        float near = 1e-30f;
+        for (int i = 0; i <= 2 * reach; i++)
+            near += power[d + i];
+        const float ratio = std::min(noise / near, 1.f);
+        d_to_bins.in[d] = response[d] * ((1 - ratio * ratio) / fft_size);
+    }
+    d_to_bins.run(d_to_bins.in.data(), d_to_delays.in.data());
+}
+
+// The shapes are all but orthogonal, so each gain is fitted by itself.
+void static_channel::follow(const cfloat* observed)
+{
+    volk_32f_x2_subtract_32f(
+        as_floats(d_error.data()), as_floats(observed), as_floats(now()), 2 * carriers);
+    const cfloat before = receiver_gain();
+    for (size_t t = 0; t < d_shapes.size(); t++)
+        d_gains[t] +=
+            dsp::inner(d_error.data(), d_shapes[t].data(), carriers) / d_energies[t];
+    // Through a dropout the gain stays where it can be divided by, and recover from.
+    if (!(std::norm(receiver_gain()) > 1e-6f && std::norm(receiver_gain()) < 1e12f))
+        d_gains.assign(d_shapes.size(), before);
+    combine();
+}
+
+void static_channel::combine()
+{
+    std::fill(d_now.begin(), d_now.end(), 0);
+    for (size_t t = 0; t < d_shapes.size(); t++)
+        kernels::add_scaled(d_now.data(), d_gains[t], d_shapes[t].data(), carriers);
+}
+
+} // namespace gr::dabradar::csi

@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/least_squares.h"
+#include <cmath>
+#include <numeric>
+
+namespace gr::dabradar::dsp {
+
+least_squares::least_squares(int unknowns)
+    : d_unknowns(unknowns),
+      d_gram(unknowns * unknowns),
+      d_moments(unknowns)
+{
+}
+
+void least_squares::add(const std::vector<buffer<cfloat>>& features,
+                        const buffer<cfloat>& target)
+{
+    const int n = static_cast<int>(target.size());
+    for (int i = 0; i < d_unknowns; i++) {
+        for (int j = 0; j <= i; j++)
+            d_gram[i * d_unknowns + j] +=
+                inner(features[j].data(), features[i].data(), n);
+        d_moments[i] += inner(target.data(), features[i].data(), n);
+    }
+    d_energy += energy(target.data(), n);
+    d_observations += n;
+}
+
+void least_squares::fade(double factor)
+{
+    for (auto* sums : { &d_gram, &d_moments })
+        for (auto& sum : *sums)
+            sum *= factor;
+    d_energy *= factor;
+    d_observations *= factor;
+}
+
+// By Cholesky's method. The loading is a prior that weights are of order 1, which holds
+// back those whose features have hardly been seen.
+least_squares::solution least_squares::solve() const
+{
+    const int n = d_unknowns;
+    const double noise = d_energy / std::max(d_observations, 1.0) + 1e-30;
+    auto lower = d_gram;
+    auto x = d_moments;
+    const auto at = [&](int i, int j) -> cdouble& { return lower[i * n + j]; };
+    double fitted = 0;
+    for (int i = 0; i < n; i++) {
+        at(i, i) = at(i, i) * (1 + 1e-5) + noise;
+        for (int j = 0; j <= i; j++) {
+            for (int k = 0; k < j; k++)
+                at(i, j) -= at(i, k) * std::conj(at(j, k));
+            at(i, j) =
+                j < i ? at(i, j) / at(j, j) : std::sqrt(std::max(at(i, i).real(), noise));
+        }
+        for (int k = 0; k < i; k++)
+            x[i] -= at(i, k) * x[k];
+        x[i] /= at(i, i);
+        fitted += std::norm(x[i]);
+    }
+    for (int i = n - 1; i >= 0; i--) {
+        for (int k = i + 1; k < n; k++)
+            x[i] -= std::conj(at(k, i)) * x[k];
+        x[i] /= at(i, i);
+    }
+    return { { x.begin(), x.end() }, (fitted - n * noise) / (d_energy + 1e-30) };
+}
+
+std::vector<std::vector<float>> orthonormal_polynomials(const std::vector<double>& points,
+                                                        int degree)
+{
+    std::vector<std::vector<double>> basis;
+    std::vector<std::vector<float>> result;
+    std::vector<double> next(points.size(), 1);
+    for (int d = 0; d <= degree; d++) {
+        for (const auto& lower : basis) {
+            const double share =
+                std::inner_product(next.begin(), next.end(), lower.begin(), 0.0);
+            for (size_t i = 0; i < next.size(); i++)
+                next[i] -= share * lower[i];
+        }
+        const double length =
+            std::sqrt(std::inner_product(next.begin(), next.end(), next.begin(), 0.0));
+        for (auto& value : next)
+            value /= length;
+        basis.push_back(next);
+        result.emplace_back(next.begin(), next.end());
+        for (size_t i = 0; i < next.size(); i++)
+            next[i] *= points[i];
+    }
+    return result;
+}
+
+} // namespace gr::dabradar::dsp

@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "radar/map.h"
+
+namespace gr::dabradar::radar {
+
+/*!
+ * Refocuses weak echoes that accelerate.
+ *
+ * Taking a chirp out of slow time is a short convolution along Doppler. It is tried, for
+ * up to four accelerations, around every peak that could reach the detector's threshold;
+ * where one does better, the cells there are replaced by its own. So the rest of the map
+ * keeps the statistics of plain noise.
+ */
+class acceleration_search
+{
+public:
+    //! `doppler` is sampled about twice as finely as its resolution.
+    acceleration_search(const axis& doppler, double max_chirp_hz_s);
+
+    //! How many times more peaks of noise come out of the search than go in.
+    double trials() const;
+    //! `cells.power` is `scale` times the norms of `amplitudes`; `floor` is by Doppler.
+    void refocus(const cfloat* amplitudes,
+                 float scale,
+                 const std::vector<float>& floor,
+                 map& cells) const;
+
+private:
+    std::vector<dsp::buffer<cfloat>> d_filters;
+    double d_step_turns = 0; //!< between hypotheses, in cycles per interval squared
+};
+
+} // namespace gr::dabradar::radar

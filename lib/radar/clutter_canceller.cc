@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "radar/clutter_canceller.h"
+#include "dsp/least_squares.h"
+#include "kernels/vectors.h"
+
+namespace gr::dabradar::radar {
+
+using kernels::add_scaled;
+
+clutter_canceller::clutter_canceller(const csi_layout& layout,
+                                     const slow_time& shape,
+                                     int first_delay,
+                                     bool tapered)
+    : d_layout(layout),
+      d_splitter(layout),
+      d_delays(layout, first_delay, shape.width, tapered),
+      d_plain_delays(layout, first_delay, shape.width, false),
+      d_trends(dsp::orthonormal_polynomials(shape.times_s, 2))
+{
+}
+
+void clutter_canceller::find_directions(const cfloat* csi, int symbols)
+{
+    const int carriers = d_layout.carriers();
+    dsp::buffer<cfloat> mean(carriers);
+    for (int n = 0; n < symbols; n++)
+        add_scaled(mean.data(), 1.f / symbols, csi + size_t(n) * carriers, carriers);
+
+    auto spanning = d_splitter.split(mean.data());
+    auto& timing = spanning.emplace_back(mean);
+    for (int c = 0; c < carriers; c++)
+        timing[c] *= float(d_layout.carrier_numbers[c]) / carriers;
+
+    d_directions.clear();
+    for (auto& u : spanning) {
+        for (const auto& earlier : d_directions) {
+            const cfloat* v = earlier.carriers.data();
+            add_scaled(u.data(), -dsp::inner(u.data(), v, carriers), v, carriers);
+        }
+        const float length = std::sqrt(dsp::energy(u.data(), carriers));
+        if (!(length > 1e-15f))
+            continue;
+        for (auto& value : u)
+            value /= length;
+        const dsp::buffer<cfloat> blank(range().size);
+        auto& added = d_directions.emplace_back(direction{ std::move(u), blank, blank });
+        d_delays.run(added.carriers.data(), added.response.data());
+        d_plain_delays.run(added.carriers.data(), added.plain.data());
+    }
+}
+
+void clutter_canceller::remove_transmitters(const cfloat* csi, slow_time& out)
+{
+    const int carriers = d_layout.carriers();
+    find_directions(csi, out.rows());
+    for (int n = 0; n < out.rows(); n++, csi += carriers) {
+        d_delays.run(csi, out.row(n));
+        for (const auto& u : d_directions)
+            add_scaled(out.row(n),
+                       -dsp::inner(csi, u.carriers.data(), carriers),
+                       u.response.data(),
+                       out.width);
+    }
+}
+
+void clutter_canceller::remove_trends(slow_time& responses)
+{
+    const int width = responses.width;
+    std::vector shares(d_trends.size(), dsp::buffer<cfloat>(width));
+    for (int n = 0; n < responses.rows(); n++)
+        for (size_t p = 0; p < d_trends.size(); p++)
+            add_scaled(shares[p].data(), d_trends[p][n], responses.row(n), width);
+    for (int n = 0; n < responses.rows(); n++)
+        for (size_t p = 0; p < d_trends.size(); p++)
+            add_scaled(responses.row(n), -d_trends[p][n], shares[p].data(), width);
+}
+
+} // namespace gr::dabradar::radar

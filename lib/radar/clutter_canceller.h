@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "radar/slow_time.h"
+#include "radar/transmitters.h"
+
+namespace gr::dabradar::radar {
+
+/*!
+ * Takes the static channel out of an interval, and leaves the noise white.
+ *
+ * From each symbol goes whatever a change in one transmitter's phase and gain, or in the
+ * timing, could explain. That blinds the radar within a sample or so of each
+ * transmitter's delay. From each delay goes a parabola in time, which blinds it
+ * within 1.5 cells of zero Doppler.
+ */
+class clutter_canceller
+{
+public:
+    clutter_canceller(const csi_layout& layout,
+                      const slow_time& shape,
+                      int first_delay,
+                      bool tapered);
+
+    //! From symbols x carriers to impulse responses, without the transmitters' own paths.
+    void remove_transmitters(const cfloat* csi, slow_time& out);
+    void remove_trends(slow_time& responses);
+
+    /*!
+     * What remove_transmitters() took out, along one of its orthonormal directions u. A
+     * path at the delay of column d loses carriers conj(plain[d]) times `response`.
+     */
+    struct direction {
+        dsp::buffer<cfloat> carriers;
+        dsp::buffer<cfloat> response; //!< as in the rows
+        dsp::buffer<cfloat> plain;    //!< the same without a taper
+    };
+    const std::vector<direction>& directions() const { return d_directions; }
+    const axis& range() const { return d_delays.range(); }
+
+private:
+    void find_directions(const cfloat* csi, int symbols);
+
+    const csi_layout d_layout;
+    transmitter_splitter d_splitter;
+    delay_transform d_delays, d_plain_delays;
+    std::vector<std::vector<float>> d_trends;
+    std::vector<direction> d_directions;
+};
+
+} // namespace gr::dabradar::radar

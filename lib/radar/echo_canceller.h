@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "radar/clutter_canceller.h"
+#include "radar/echo_fit.h"
+
+namespace gr::dabradar::radar {
+
+//! An echo that was taken out of the interval, and belongs back in the map as a clean
+//! peak.
+struct subtracted_echo {
+    double range_m, doppler_hz, power;
+};
+
+/*!
+ * Subtracts strong echoes from the impulse responses, and with them their sidelobes and
+ * their copies at multiples of the frame rate.
+ */
+class echo_canceller
+{
+public:
+    //! Weaker echoes are left: their highest sidelobe is under 5 dB.
+    static constexpr double least_snr = 63;
+
+    echo_canceller(const csi_layout& layout,
+                   const slow_time& shape,
+                   const clutter_canceller& clutter,
+                   double freq_hz);
+
+    //! Tries the peak at this place of the unfocused map, whose cells hold this `noise`.
+    std::optional<subtracted_echo>
+    cancel(slow_time& responses, double column, double doppler_hz, double noise) const;
+
+private:
+    static constexpr int phases = 32; //!< of a column, at which K is tabulated
+
+    double kernel(double columns) const;
+    void
+    subtract(slow_time& responses, const trajectory& path, const echo_model& echo) const;
+
+    const clutter_canceller& d_clutter;
+    const int d_carriers;
+    const double d_columns_per_turn;
+    //! Row p is K for a path p / phases after the middle of 2 width columns.
+    const std::vector<dsp::buffer<cfloat>> d_kernels;
+    const echo_fitter d_fitter;
+};
+
+} // namespace gr::dabradar::radar

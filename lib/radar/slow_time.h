@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/buffer.h"
+#include "radar/csi_layout.h"
+
+namespace gr::dabradar::radar {
+
+//! An interval's impulse responses: a row for each symbol, a column for each delay.
+struct slow_time {
+    slow_time(const csi_layout& layout, int frames, int columns)
+        : width(columns),
+          duration_s(frames * layout.frame_period_s),
+          values(size_t(frames) * layout.frame_symbols * columns)
+    {
+        const int symbols = frames * layout.frame_symbols;
+        for (int n = 0; n < symbols; n++)
+            times_s.push_back(layout.symbol_time_s(n) -
+                              layout.symbol_time_s(symbols - 1) / 2);
+    }
+
+    int rows() const { return static_cast<int>(times_s.size()); }
+    cfloat* row(int n) { return &values[size_t(n) * width]; }
+
+    const int width;
+    const double duration_s;
+    std::vector<double> times_s; //!< of each row, from the middle of the interval
+    dsp::buffer<cfloat> values;
+};
+
+} // namespace gr::dabradar::radar

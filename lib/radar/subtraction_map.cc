@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "radar/subtraction_map.h"
+#include "radar/cfar.h"
+
+namespace gr::dabradar::radar {
+
+namespace {
+//! Delays kept beyond both ends of the map: room for range walk and for interpolation.
+constexpr int margin = 64;
+//! Unfocused, an echo that is worth subtracting may look this weak.
+constexpr double search_level = 25;
+constexpr int most_rounds = 3;
+constexpr size_t most_echoes = 48;
+
+//! Adds a peak as wide as an echo's, but without sidelobes.
+void draw(const subtracted_echo& echo, float scale, map& cells)
+{
+    const double range = (echo.range_m - cells.range.first) / cells.range.step;
+    const double doppler = (echo.doppler_hz - cells.doppler.first) / cells.doppler.step;
+    const int ranges = 3 * cells.range.noise_width(),
+              dopplers = 3 * cells.doppler.noise_width();
+    for (int d = doppler - dopplers; d <= doppler + dopplers; d++)
+        for (int r = std::max<int>(range - ranges, 0);
+             r <= range + ranges && r < cells.range.size;
+             r++)
+            cells.row(dsp::wrap(d, cells.doppler.size))[r] +=
+                scale * echo.power *
+                std::exp(-cells.range.curvature() * std::pow(r - range, 2) -
+                         cells.doppler.curvature() * std::pow(d - doppler, 2));
+}
+} // namespace
+
+subtraction_map::subtraction_map(const csi_layout& layout, const map_settings& settings)
+    : d_responses(
+          layout, settings.cpi_frames, dsp::fast_size(settings.ranges + 2 * margin)),
+      d_clutter(layout, d_responses, -margin, settings.range_taper == "hann"),
+      d_echoes(layout, d_responses, d_clutter, settings.freq_hz),
+      d_dopplers(
+          layout,
+          { settings.cpi_frames, 0, settings.doppler_taper == "hann", 1.98, false }),
+      d_keystone(d_clutter.range(),
+                 d_dopplers.doppler(),
+                 layout.fft_size * layout.carrier_spacing_hz,
+                 settings.freq_hz,
+                 margin,
+                 settings.ranges),
+      d_accelerations(d_dopplers.doppler(),
+                      settings.max_accel_mps2 * settings.freq_hz / speed_of_light_mps),
+      d_unfocused{ { 0, settings.freq_hz, d_clutter.range(), d_dopplers.doppler() }, {} },
+      d_spectra(d_unfocused.cells()),
+      d_focused(size_t(d_keystone.range().size) * d_dopplers.doppler().size)
+{
+    d_unfocused.power.resize(d_unfocused.cells());
+}
+
+std::vector<subtracted_echo> subtraction_map::subtract_strong_echoes()
+{
+    const axis& doppler = d_unfocused.doppler;
+    std::vector<subtracted_echo> echoes;
+    for (int round = 0;; round++) {
+        d_clutter.remove_trends(d_responses);
+        d_dopplers.run(d_responses.values.data(), d_responses.width, d_spectra.data());
+        volk_32fc_magnitude_squared_32f(
+            d_unfocused.power.data(), d_spectra.data(), d_spectra.size());
+        const noise_floor floor(d_unfocused);
+        d_floor = floor.by_doppler();
+        if (round == most_rounds)
+            return echoes;
+
+        const size_t before = echoes.size();
+        auto peaks = find_echoes(
+            d_unfocused, floor, search_level, 3 * doppler.resolution * doppler.step);
+        peaks.resize(std::min(peaks.size(), most_echoes - before));
+        for (const peak& at : peaks)
+            if (const auto echo = d_echoes.cancel(d_responses,
+                                                  at.range,
+                                                  doppler.at(at.doppler),
+                                                  d_floor[at.doppler_cell]))
+                echoes.push_back(*echo);
+        if (echoes.size() == before)
+            return echoes;
+    }
+}
+
+void subtraction_map::make(const cfloat* csi, float static_power, map& out)
+{
+    d_clutter.remove_transmitters(csi, d_responses);
+    const auto strong = subtract_strong_echoes();
+    d_keystone.run(d_spectra.data(), d_focused.data());
+
+    static_cast<map_header&>(out) = d_unfocused;
+    out.range = d_keystone.range();
+    out.trials = d_accelerations.trials();
+    out.subtracted_snr = 2.5 * echo_canceller::least_snr;
+    out.power.resize(out.cells());
+    const float scale = 1 / static_power;
+    for (int d = 0; d < out.doppler.size; d++) {
+        out.set_row(d, &d_focused[size_t(d) * out.range.size], scale);
+        d_floor[d] *= scale;
+    }
+    d_accelerations.refocus(d_focused.data(), scale, d_floor, out);
+    for (const auto& echo : strong)
+        draw(echo, scale, out);
+}
+
+} // namespace gr::dabradar::radar

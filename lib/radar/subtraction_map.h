@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "radar/acceleration_search.h"
+#include "radar/doppler_transform.h"
+#include "radar/echo_canceller.h"
+#include "radar/keystone.h"
+#include "radar/map_maker.h"
+
+namespace gr::dabradar::radar {
+
+/*!
+ * A map that needs no tapers, because whatever would have sidelobes is subtracted: first
+ * the static channel, then strong echoes. What is left is corrected for range walk and
+ * acceleration and sampled finely, and the strong echoes are drawn back in as clean
+ * peaks.
+ */
+class subtraction_map : public map_maker
+{
+public:
+    subtraction_map(const csi_layout& layout, const map_settings& settings);
+    void make(const cfloat* csi, float static_power, map& out) override;
+
+private:
+    //! Leaves the spectra of what remains in d_spectra, and their floor in d_floor.
+    std::vector<subtracted_echo> subtract_strong_echoes();
+
+    slow_time d_responses;
+    clutter_canceller d_clutter;
+    echo_canceller d_echoes;
+    doppler_transform d_dopplers;
+    keystone d_keystone;
+    acceleration_search d_accelerations;
+    map d_unfocused;
+    std::vector<float> d_floor;
+    dsp::buffer<cfloat> d_spectra, d_focused;
+};
+
+} // namespace gr::dabradar::radar
