@@ -27,6 +27,7 @@ def command(home):
     env = {
         **{name: value for name, value in os.environ.items() if not name.startswith("XDG_")},
         "HOME": str(home),
+        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
         "QT_QPA_PLATFORM": "offscreen",
         "GRC_BLOCKS_PATH": str(EXAMPLES.parent / "grc"),
     }
