@@ -54,12 +54,15 @@ radar::axis axis_from_pmt(const pmt::pmt_t& dict)
 
 pmt::pmt_t header_to_pmt(const radar::map_header& header)
 {
-    return dict_of({ { "time_s", from_double(header.time_s) },
-                     { "freq_hz", from_double(header.freq_hz) },
-                     { "range", axis_to_pmt(header.range) },
-                     { "doppler", axis_to_pmt(header.doppler) },
-                     { "trials", from_double(header.trials) },
-                     { "subtracted_snr", from_double(header.subtracted_snr) } });
+    return dict_of(
+        { { "time_s", from_double(header.time_s) },
+          { "freq_hz", from_double(header.freq_hz) },
+          { "range", axis_to_pmt(header.range) },
+          { "doppler", axis_to_pmt(header.doppler) },
+          { "trials", from_double(header.trials) },
+          { "subtracted_snr", from_double(header.subtracted_snr) },
+          { "blind_ranges_m",
+            pmt::init_f64vector(header.blind_ranges_m.size(), header.blind_ranges_m) } });
 }
 
 radar::map_header header_from_pmt(const pmt::pmt_t& dict)
@@ -69,7 +72,8 @@ radar::map_header header_from_pmt(const pmt::pmt_t& dict)
              axis_from_pmt(entry(dict, "range")),
              axis_from_pmt(entry(dict, "doppler")),
              number(dict, "trials"),
-             number(dict, "subtracted_snr") };
+             number(dict, "subtracted_snr"),
+             pmt::f64vector_elements(entry(dict, "blind_ranges_m")) };
 }
 
 pmt::pmt_t detections_to_pmt(double time_s, const std::vector<radar::detection>& found)

@@ -28,6 +28,14 @@ double sidelobe_amplitude(const map_header& shape,
     return share *
            std::clamp(std::sqrt(shape.subtracted_snr * noise), residue * whole, whole);
 }
+
+bool blinded(const map_header& shape, double range_m)
+{
+    const double reach_m = 1.5 * shape.range.mainlobe() * shape.range.step;
+    return std::any_of(shape.blind_ranges_m.begin(),
+                       shape.blind_ranges_m.end(),
+                       [&](double at) { return std::abs(range_m - at) < reach_m; });
+}
 } // namespace
 
 std::vector<peak> find_echoes(const map& cells,
@@ -89,6 +97,8 @@ findings cfar::detect(const map& cells) const
     findings found{ {}, floor.by_doppler() };
     for (const peak& echo :
          find_echoes(cells, floor, level_for(cells), d_min_doppler_hz)) {
+        if (blinded(cells, cells.range.at(echo.range)))
+            continue;
         const double doppler_hz = cells.doppler.at(echo.doppler);
         found.detections.push_back(
             { cells.range.at(echo.range),

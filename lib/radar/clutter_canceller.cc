@@ -63,6 +63,14 @@ void clutter_canceller::remove_transmitters(const cfloat* csi, slow_time& out)
     }
 }
 
+std::vector<double> clutter_canceller::transmitter_ranges_m() const
+{
+    auto ranges = d_splitter.delays();
+    for (auto& value : ranges)
+        value *= d_layout.metres_per_sample();
+    return ranges;
+}
+
 void clutter_canceller::remove_trends(slow_time& responses)
 {
     const int width = responses.width;

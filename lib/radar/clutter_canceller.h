@@ -10,7 +10,7 @@ namespace gr::dabradar::radar {
  * Takes the static channel out of an interval, and leaves the noise white.
  *
  * From each symbol goes whatever a change in one transmitter's phase and gain, or in the
- * timing, could explain. That blinds the radar within a sample or so of each
+ * timing, could explain. That blinds the radar within two samples of each
  * transmitter's delay. From each delay goes a parabola in time, which blinds it
  * within 1.5 cells of zero Doppler.
  */
@@ -36,6 +36,8 @@ public:
         dsp::buffer<cfloat> plain;    //!< the same without a taper
     };
     const std::vector<direction>& directions() const { return d_directions; }
+    //! Where the transmitters of the last interval lie.
+    std::vector<double> transmitter_ranges_m() const;
     const axis& range() const { return d_delays.range(); }
 
 private:

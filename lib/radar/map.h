@@ -33,6 +33,8 @@ struct map_header {
     double trials = 1; //!< how many times more peaks its noise has than a plain map's
     double subtracted_snr =
         0; //!< echoes above this were drawn without sidelobes; 0 if none
+    //! Where paths were projected out. Whatever moves near one shows at a wrong range.
+    std::vector<double> blind_ranges_m = {};
 };
 
 //! Power, relative to that of the static paths. Each Doppler's ranges are adjacent.

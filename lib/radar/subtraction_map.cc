@@ -92,6 +92,7 @@ void subtraction_map::make(const cfloat* csi, float static_power, map& out)
     out.range = d_keystone.range();
     out.trials = d_accelerations.trials();
     out.subtracted_snr = 2.5 * echo_canceller::least_snr;
+    out.blind_ranges_m = d_clutter.transmitter_ranges_m();
     out.power.resize(out.cells());
     const float scale = 1 / static_power;
     for (int d = 0; d < out.doppler.size; d++) {

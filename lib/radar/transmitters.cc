@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radar/transmitters.h"
 #include "kernels/cells.h"
+#include "radar/peaks.h"
 #include <algorithm>
 
 namespace gr::dabradar::radar {
@@ -19,32 +20,35 @@ transmitter_splitter::transmitter_splitter(const csi_layout& layout)
 {
 }
 
-std::vector<int> transmitter_splitter::find_delays(const cfloat* channel)
+void transmitter_splitter::find_delays(const cfloat* channel)
 {
     const int size = d_layout.fft_size;
     dsp::buffer<float> power(size);
     d_tapered.run(channel, d_response.data());
     volk_32fc_magnitude_squared_32f(power.data(), d_response.data(), size);
 
-    std::vector<int> delays;
+    d_delays.clear();
     float least = 30 * kernels::noise_mean(power.data(), size);
-    while (delays.size() < most) {
+    while (d_delays.size() < most) {
         uint32_t at;
         volk_32f_index_max_32u(&at, power.data(), size);
-        if (!delays.empty() && power[at] <= least)
+        if (!d_delays.empty() && power[at] <= least)
             break;
         least = std::max(least, weakest * power[at]);
-        delays.push_back(at);
-        for (int near = 1 - least_separation; near < least_separation; near++)
-            power[dsp::wrap(at + near, size)] = 0;
+        const auto near = [&](int away) -> float& {
+            return power[dsp::wrap(at + away, size)];
+        };
+        d_delays.push_back(dsp::unwrap(at, size) + vertex(near(-1), near(0), near(1)));
+        for (int away = 1 - least_separation; away < least_separation; away++)
+            near(away) = 0;
     }
-    return delays;
 }
 
 std::vector<dsp::buffer<cfloat>> transmitter_splitter::split(const cfloat* channel)
 {
     const int size = d_layout.fft_size, carriers = d_layout.carriers();
-    const auto delays = find_delays(channel);
+    find_delays(channel);
+    const auto& delays = d_delays;
     std::vector<dsp::buffer<cfloat>> parts(delays.size(),
                                            { channel, channel + carriers });
     if (delays.size() == 1)
@@ -52,14 +56,12 @@ std::vector<dsp::buffer<cfloat>> transmitter_splitter::split(const cfloat* chann
 
     std::vector<size_t> owner(size);
     for (int d = 0; d < size; d++) {
-        const auto distance = [&](int delay) {
-            return std::min(std::abs(d - delay), size - std::abs(d - delay));
+        const auto nearer = [&](double a, double b) {
+            const int delay = dsp::unwrap(d, size);
+            return std::abs(delay - a) < std::abs(delay - b);
         };
         owner[d] =
-            std::min_element(delays.begin(),
-                             delays.end(),
-                             [&](int a, int b) { return distance(a) < distance(b); }) -
-            delays.begin();
+            std::min_element(delays.begin(), delays.end(), nearer) - delays.begin();
     }
     d_plain.run(channel, d_response.data());
     const float scale = float(carriers) / size;

@@ -21,14 +21,17 @@ public:
 
     //! One value a carrier. The parts add up to `channel`; the strongest comes first.
     std::vector<dsp::buffer<cfloat>> split(const cfloat* channel);
+    //! Of the last split's transmitters, in samples, signed.
+    const std::vector<double>& delays() const { return d_delays; }
 
 private:
-    std::vector<int> find_delays(const cfloat* channel);
+    void find_delays(const cfloat* channel);
 
     const csi_layout d_layout;
     delay_transform d_tapered, d_plain;
     dsp::fft d_to_carriers;
     dsp::buffer<cfloat> d_response;
+    std::vector<double> d_delays;
 };
 
 } // namespace gr::dabradar::radar

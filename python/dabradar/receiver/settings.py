@@ -36,7 +36,7 @@ PRESETS = {
         "paper", "posterior", "difference", range_taper="hann", doppler_taper="hann"
     ),
 }
-DEFAULT_PRESET = "paper"
+DEFAULT_PRESET = "deep"
 
 
 def _require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
