@@ -29,6 +29,22 @@ parameters:
   default: hann
   options: [none, hann]
   option_labels: [None, Hann]
+- id: clutter
+  label: Clutter
+  dtype: enum
+  default: difference
+  options: [subtract, difference]
+  option_labels: [Subtract, Difference]
+- id: max_accel_mps2
+  label: Max Acceleration (m/s^2)
+  dtype: real
+  default: "6"
+  hide: ${ "none" if clutter == "subtract" else "all" }
+- id: overlap_frames
+  label: Overlap (frames)
+  dtype: int
+  default: "0"
+  hide: ${ "none" if overlap_frames else "part" }
 
 inputs:
 - {label: csi, dtype: complex, vlen: 1536}
@@ -37,9 +53,12 @@ outputs:
 - {label: maps, dtype: float}
 
 asserts:
-- ${ 1e6 <= freq_hz <= 1e10 }
+- ${ 1e7 <= freq_hz <= 1e10 }
 - ${ 1 <= cpi_frames <= 128 }
 - ${ 16 <= ranges <= 1536 }
+- ${ cpi_frames * ranges <= 65536 }
+- ${ 0 <= max_accel_mps2 <= 1000 }
+- ${ 0 <= overlap_frames < cpi_frames }
 
 templates:
   imports: from gnuradio import dabradar
@@ -49,7 +68,10 @@ templates:
         cpi_frames=${cpi_frames},
         ranges=${ranges},
         range_taper="${range_taper}",
-        doppler_taper="${doppler_taper}")
+        doppler_taper="${doppler_taper}",
+        clutter="${clutter}",
+        max_accel_mps2=${max_accel_mps2},
+        overlap_frames=${overlap_frames})
 
 documentation: |-
   Turns the channel estimates of some frames into a map of echo power by bistatic range and Doppler shift. Doppler is positive when the echo's path shortens.
@@ -62,5 +84,8 @@ documentation: |-
   Frames per Map: a frame lasts 96 ms. More frames show fainter echoes, until these move out of their cell.
   Ranges: how far the map reaches, in steps of 146 m. 504 is the guard interval, 74 km.
   Range Taper, Doppler Taper: Hann lowers the sidelobes of strong echoes and costs a little sensitivity.
+  Clutter: how the static paths are removed. Difference takes neighbouring symbols from each other, as in the paper. Subtract fits and removes them, and also refocuses moving echoes.
+  Max Acceleration: the largest bistatic acceleration that Subtract searches for.
+  Overlap: how many frames each map shares with the last.
 
 file_format: 1

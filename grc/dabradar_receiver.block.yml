@@ -13,29 +13,51 @@ parameters:
   label: Preset
   dtype: enum
   default: paper
-  options: [paper]
-  option_labels: [Paper]
+  options: [deep, paper]
+  option_labels: [Deep, Paper]
 - id: tracker
   label: Tracker
   dtype: enum
-  options: [preset, posterior, map_direct, open_loop]
-  option_labels: [As in the preset, Posterior, MAP-direct, Open loop]
+  options: [preset, coherent, posterior, map_direct, open_loop]
+  option_labels: [As in the preset, Coherent, Posterior, MAP-direct, Open loop]
   hide: ${ "part" if tracker == "preset" else "none" }
 - id: alpha
   label: Alpha
   dtype: raw
   default: ""
   hide: ${ "part" if alpha is None else "none" }
+- id: cancel_limiting
+  label: Cancel Limiting
+  dtype: enum
+  options: [preset, "False", "True"]
+  option_labels: [As in the preset, "No", "Yes"]
+  hide: ${ "part" if cancel_limiting == "preset" else "none" }
+- id: clutter
+  label: Clutter
+  dtype: enum
+  options: [preset, subtract, difference]
+  option_labels: [As in the preset, Subtract, Difference]
+  hide: ${ "part" if clutter == "preset" else "none" }
 - id: cpi_frames
   label: Frames per Map
   dtype: raw
   default: ""
   hide: ${ "part" if cpi_frames is None else "none" }
+- id: overlap_frames
+  label: Overlap (frames)
+  dtype: raw
+  default: ""
+  hide: ${ "part" if overlap_frames is None else "none" }
 - id: ranges
   label: Ranges
   dtype: raw
   default: ""
   hide: ${ "part" if ranges is None else "none" }
+- id: max_accel_mps2
+  label: Max Acceleration (m/s^2)
+  dtype: raw
+  default: ""
+  hide: ${ "part" if max_accel_mps2 is None else "none" }
 - id: range_taper
   label: Range Taper
   dtype: enum
@@ -67,10 +89,12 @@ outputs:
 - {domain: message, id: detections, optional: true}
 
 asserts:
-- ${ 1e6 <= freq_hz <= 1e10 }
+- ${ 1e7 <= freq_hz <= 1e10 }
 - ${ alpha is None or 0 <= alpha < 1 }
 - ${ cpi_frames is None or (isinstance(cpi_frames, int) and 1 <= cpi_frames <= 128) }
+- ${ overlap_frames is None or (isinstance(overlap_frames, int) and overlap_frames >= 0) }
 - ${ ranges is None or (isinstance(ranges, int) and 16 <= ranges <= 1536) }
+- ${ max_accel_mps2 is None or 0 <= max_accel_mps2 <= 1000 }
 - ${ false_alarms_per_map is None or 1e-9 <= false_alarms_per_map <= 100 }
 - ${ min_doppler_hz is None or 0 <= min_doppler_hz <= 300 }
 
@@ -80,13 +104,13 @@ templates:
     dabradar.receiver(
         ${freq_hz},
         preset="${preset}",
-    % for name in ("tracker", "range_taper", "doppler_taper"):
+    % for name in ("tracker", "clutter", "range_taper", "doppler_taper"):
     % if context.get(name) != "preset":
         ${name}="${context.get(name)}",
     % endif
     % endfor
-    % for name in ("alpha", "cpi_frames", "ranges", "false_alarms_per_map", "min_doppler_hz"):
-    % if context.get(name):
+    % for name in ("alpha", "cancel_limiting", "cpi_frames", "overlap_frames", "ranges", "max_accel_mps2", "false_alarms_per_map", "min_doppler_hz"):
+    % if context.get(name) not in ("", "preset"):
         ${name}=${context.get(name)},
     % endif
     % endfor
@@ -102,11 +126,15 @@ documentation: |-
   detections: one dictionary a map: time_s, and the vectors range_m, doppler_hz, range_rate_mps and snr_db.
 
   Frequency: the broadcast's centre frequency, which relates Doppler to speed. It does not tune the radio.
-  Preset: a value for each setting below. A setting left empty takes the preset's.
+  Preset: a value for each setting below. Paper is the chain of Wu et al.; Deep looks for fainter echoes. A setting left empty takes the preset's.
   Tracker: how the channel is estimated. Open loop is the baseline, and fails on a weak signal.
-  Alpha: the tracker's smoothing over neighbouring carriers, from 0 to under 1.
+  Alpha: the posterior tracker's smoothing over neighbouring carriers, from 0 to under 1.
+  Cancel Limiting: remove the distortion of a transmitter that limits its peaks (coherent tracker only).
+  Clutter: how the static paths are removed. Difference takes neighbouring symbols from each other, as in the paper. Subtract fits and removes them, and also refocuses moving echoes.
   Frames per Map: a frame lasts 96 ms.
+  Overlap: how many frames each map shares with the last.
   Ranges: how far the map reaches, in steps of 146 m.
+  Max Acceleration: the largest bistatic acceleration that Subtract searches for.
   Range Taper, Doppler Taper: Hann lowers the sidelobes of strong echoes and costs a little sensitivity.
   False Alarms per Map: the mean number of detections in a map of noise alone.
   Min Doppler: echoes nearer to 0 Hz than this are taken for clutter.

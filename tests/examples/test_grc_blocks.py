@@ -54,6 +54,7 @@ def objections(block):
         "ofdm_demod",
         "posterior_tracker",
         "open_loop_tracker",
+        "coherent_tracker",
         "range_doppler",
         "detector",
         "receiver",
@@ -90,6 +91,10 @@ def test_a_setting_filled_in_wins_even_if_zero_or_none(place):
     settings = dict(
         tracker="map_direct",
         alpha=0,
+        cancel_limiting=False,
+        clutter="subtract",
+        overlap_frames=1,
+        max_accel_mps2=0,
         cpi_frames=3,
         ranges=100,
         range_taper="none",
@@ -112,7 +117,7 @@ def test_the_recording_source_passes_on_format_and_rate(place, tmp_path):
     ("name", "key", "text"),
     [
         ("posterior_tracker", "alpha", "-0.1"),
-        ("range_doppler", "cpi_frames", "0"),
+        ("range_doppler", "ranges", "0"),
         ("detector", "false_alarms_per_map", "0"),
         ("receiver", "freq_hz", "202.928"),
         ("receiver", "ranges", "2.5"),
