@@ -12,7 +12,7 @@ parameters:
 - id: preset
   label: Preset
   dtype: enum
-  default: paper
+  default: deep
   options: [deep, paper]
   option_labels: [Deep, Paper]
 - id: tracker

@@ -61,6 +61,7 @@ pmt::pmt_t header_to_pmt(const radar::map_header& header)
           { "doppler", axis_to_pmt(header.doppler) },
           { "trials", from_double(header.trials) },
           { "subtracted_snr", from_double(header.subtracted_snr) },
+          { "ghost_share", from_double(header.ghost_share) },
           { "blind_ranges_m",
             pmt::init_f64vector(header.blind_ranges_m.size(), header.blind_ranges_m) } });
 }
@@ -73,6 +74,7 @@ radar::map_header header_from_pmt(const pmt::pmt_t& dict)
              axis_from_pmt(entry(dict, "doppler")),
              number(dict, "trials"),
              number(dict, "subtracted_snr"),
+             number(dict, "ghost_share"),
              pmt::f64vector_elements(entry(dict, "blind_ranges_m")) };
 }
 

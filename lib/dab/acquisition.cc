@@ -12,6 +12,16 @@ constexpr int null_blocks = null_length / block;
 constexpr int data_length = frame_symbols * symbol_length;
 //! Noise reaches 25 about once in a hundred thousand searches.
 constexpr float least_contrast = 25;
+
+// Well inside the band only: a neighbouring ensemble has its own null symbol, and the
+// radio's DC offset has none.
+constexpr int lowest = 2, highest = block * 700 / fft_size;
+
+double power_inside(const cfloat* bins)
+{
+    return dsp::energy(bins + lowest, highest - lowest) +
+           dsp::energy(bins + block - highest + 1, highest - lowest);
+}
 } // namespace
 
 acquisition::acquisition(const sample_window& samples, symbol_reader& reader)
@@ -20,6 +30,29 @@ acquisition::acquisition(const sample_window& samples, symbol_reader& reader)
       d_spectrum(block, dsp::fft::forward),
       d_delays(fft_size, dsp::fft::inverse)
 {
+    for (int i = 0; i < block; i++)
+        d_taper.push_back(dsp::hann(double(i) / block));
+}
+
+const cfloat* acquisition::short_spectrum(int64_t first)
+{
+    volk_32fc_32f_multiply_32fc(
+        d_spectrum.in.data(), d_samples.at(first, false), d_taper.data(), block);
+    d_spectrum.run();
+    return d_spectrum.out.data();
+}
+
+bool acquisition::hears_neighbour(int64_t from)
+{
+    constexpr int edge_bins = 10; // from 944 kHz on one side to the same on the other
+    double inside = 0, outside = 0;
+    const int64_t last = std::min<int64_t>(from + frame_length, d_samples.end()) - block;
+    for (int64_t first = from; first <= last; first += 16 * block) {
+        const cfloat* bins = short_spectrum(first);
+        inside += power_inside(bins) / (2 * (highest - lowest));
+        outside += dsp::energy(bins + (block - edge_bins) / 2, edge_bins) / edge_bins;
+    }
+    return outside > 0.3 * inside;
 }
 
 //! The likeliest places, earliest first.
@@ -31,23 +64,9 @@ std::vector<int64_t> acquisition::null_ends(int64_t from)
     if (blocks < 4 * null_blocks)
         return {};
 
-    // Power well inside the band only: a neighbouring ensemble has its own null symbol,
-    // and the radio's DC offset has none.
-    constexpr int lowest = 2, highest = block * 700 / fft_size;
-    std::vector<float> taper(block);
-    for (int i = 0; i < block; i++)
-        taper[i] = dsp::hann(double(i) / block);
     std::vector<double> summed(blocks + 1);
-    for (int b = 0; b < blocks; b++) {
-        volk_32fc_32f_multiply_32fc(d_spectrum.in.data(),
-                                    d_samples.at(from + b * block, false),
-                                    taper.data(),
-                                    block);
-        d_spectrum.run();
-        const cfloat* bins = d_spectrum.out.data();
-        summed[b + 1] = summed[b] + dsp::energy(bins + lowest, highest - lowest) +
-                        dsp::energy(bins + block - highest + 1, highest - lowest);
-    }
+    for (int b = 0; b < blocks; b++)
+        summed[b + 1] = summed[b] + power_inside(short_spectrum(from + b * block));
 
     // Against the power that follows, so that the middle of a fade is no null symbol.
     std::vector<double> dip(blocks - 2 * null_blocks + 1, 1);

@@ -25,18 +25,22 @@ public:
 
     //! The first frame whose phase reference begins within about a frame after `from`.
     std::optional<found> search(int64_t from);
+    //! True if the frame after `from` has much power just outside the ensemble's band.
+    bool hears_neighbour(int64_t from);
 
 private:
     struct candidate : found {
         float contrast = 0; //!< of the strongest path over the mean of all delays
     };
 
+    const cfloat* short_spectrum(int64_t first);
     std::vector<int64_t> null_ends(int64_t from);
     candidate try_reference(int64_t null_end, front_end radio);
 
     const sample_window& d_samples;
     symbol_reader& d_reader;
     dsp::fft d_spectrum, d_delays;
+    std::vector<float> d_taper;
 };
 
 } // namespace gr::dabradar::dab

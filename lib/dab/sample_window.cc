@@ -1,8 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dab/sample_window.h"
+#include "dsp/taper.h"
 #include <algorithm>
+#include <numeric>
 
 namespace gr::dabradar::dab {
+
+namespace {
+constexpr int reach = 24;
+
+//! Flat to 810 kHz, and 45 dB down from 925 kHz; the next ensemble begins at 944 kHz.
+const std::vector<float> channel_filter = [] {
+    std::vector<float> taps;
+    for (int x = -reach; x <= reach; x++)
+        taps.push_back(dsp::lowpass_tap(x, 2 * 868 / 2048.0, reach, 4));
+    return taps;
+}();
+} // namespace
 
 sample_window::sample_window(int capacity) : d_samples(capacity + 2 * slack) {}
 
@@ -10,9 +24,14 @@ int sample_window::append(const cfloat* in, int n)
 {
     const int held = static_cast<int>(d_end - d_begin);
     n = std::min(n, static_cast<int>(d_samples.size()) - 2 * slack - held);
-    kernels::copy_usable(
-        as_floats(in), 2 * n, as_floats(d_samples.data() + slack + held), d_health);
+    const int64_t unusable_before = d_health.unusable;
+    kernels::copy_usable(as_floats(in), 2 * n, as_floats(place(d_end)), d_health);
+    if (d_health.unusable > unusable_before)
+        d_bad_samples += std::inner_product(
+            in, in + n, place(d_end), 0, std::plus<>(), std::not_equal_to<>());
     d_end += n;
+    if (rejects_neighbours())
+        filter_up_to(d_end - reach);
     return n;
 }
 
@@ -27,7 +46,30 @@ void sample_window::discard_before(int64_t sample)
 
 void sample_window::close()
 {
-    std::fill_n(d_samples.data() + slack + (d_end - d_begin), slack, cfloat());
+    std::fill_n(place(d_end), slack, cfloat());
+    if (rejects_neighbours())
+        filter_up_to(d_end + kernels::resampler_block - 1);
+}
+
+void sample_window::reject_neighbours()
+{
+    d_filtered_end = d_begin - slack / 2;
+    d_unfiltered.assign(place(d_filtered_end - reach), place(d_filtered_end));
+    filter_up_to(d_end - reach);
+}
+
+void sample_window::filter_up_to(int64_t end)
+{
+    const int n =
+        (end - d_filtered_end) / kernels::resampler_block * kernels::resampler_block;
+    if (n <= 0)
+        return;
+    cfloat* first = place(d_filtered_end);
+    d_unfiltered.insert(d_unfiltered.end(), first, first + n + reach);
+    kernels::filter(d_unfiltered.data(), channel_filter.data(), 2 * reach + 1, n, first);
+    d_unfiltered.erase(d_unfiltered.begin(), d_unfiltered.begin() + n);
+    d_unfiltered.resize(reach);
+    d_filtered_end += n;
 }
 
 } // namespace gr::dabradar::dab

@@ -23,10 +23,17 @@ public:
     void discard_before(int64_t sample);
     //! Call once nothing more will come.
     void close();
+    /*!
+     * Filters what is held, and all that comes, to the ensemble's band. The newest 56
+     * samples are left waiting for their neighbours.
+     */
+    void reject_neighbours();
+    bool rejects_neighbours() const { return !d_unfiltered.empty(); }
 
     int64_t begin() const { return d_begin; }
     int64_t end() const { return d_end; }
     const kernels::sample_health& health() const { return d_health; }
+    int64_t bad_samples() const { return d_bad_samples; }
 
     /*!
      * With `slipped`, each Q is paired with the next I. That undoes the loss of an odd
@@ -39,9 +46,19 @@ public:
     }
 
 private:
+    cfloat* place(int64_t sample)
+    {
+        return d_samples.data() + slack + (sample - d_begin);
+    }
+    void filter_up_to(int64_t end);
+
     dsp::buffer<cfloat> d_samples;
     int64_t d_begin = 0, d_end = 0;
     kernels::sample_health d_health;
+    int64_t d_bad_samples = 0;
+    int64_t d_filtered_end = 0;
+    dsp::buffer<cfloat>
+        d_unfiltered; //!< the samples just before d_filtered_end, as they came
 };
 
 } // namespace gr::dabradar::dab

@@ -11,7 +11,7 @@ constexpr double max_sampler_error = 250e-6;
 constexpr double max_timing_jump = 0.4;
 constexpr double least_similarity = 0.5;
 constexpr int last_symbol = (frame_symbols - 1) * symbol_length;
-constexpr int spare = 128; //!< covers the sampler's error and the interpolator
+constexpr int spare = 160; //!< covers the sampler's error and the filters
 } // namespace
 
 synchroniser::synchroniser()
@@ -68,6 +68,8 @@ std::optional<frame_info> synchroniser::next_frame(cfloat* out)
 
 void synchroniser::search()
 {
+    if (!d_samples.rejects_neighbours() && d_acquisition.hears_neighbour(d_search_from))
+        d_samples.reject_neighbours();
     const auto found = d_acquisition.search(d_search_from);
     if (!found) {
         d_search_from += frame_length - null_length;
@@ -174,7 +176,7 @@ sync_status synchroniser::status() const
     const auto& health = d_samples.health();
     now.locked = d_state == state::locked;
     now.samples = d_samples.end();
-    now.bad_samples = (health.unusable + 1) / 2;
+    now.bad_samples = d_samples.bad_samples();
     now.clipped_samples = health.over_scale ? 0 : health.at_full_scale / 2;
     return now;
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/interpolator.h"
-#include <cmath>
+#include "dsp/taper.h"
 #include <vector>
 
 namespace gr::dabradar::dsp {
@@ -9,7 +9,6 @@ namespace {
 using kernels::resampler_phases;
 using kernels::resampler_taps;
 
-//! Sinc functions under a Kaiser window.
 std::vector<float> design_table()
 {
     constexpr double beta = 9.5, half_width = resampler_taps / 2;
@@ -17,11 +16,7 @@ std::vector<float> design_table()
     for (int phase = 0; phase <= resampler_phases; phase++)
         for (int tap = 0; tap < resampler_taps; tap++) {
             const double x = tap - (half_width - 1) - double(phase) / resampler_phases;
-            const double edge = x / half_width;
-            const double window =
-                std::cyl_bessel_i(0, beta * std::sqrt(1 - edge * edge)) /
-                std::cyl_bessel_i(0, beta);
-            table.push_back(window * (x == 0 ? 1 : std::sin(pi * x) / (pi * x)));
+            table.push_back(lowpass_tap(x, 1, half_width, beta));
         }
     return table;
 }

@@ -78,6 +78,34 @@ void derotate(const cfloat* in,
     }
 }
 
+HWY_INLINE void filter_block(const cfloat* in, const float* taps, int count, cfloat* out)
+{
+    // The taps are real, so I and Q need not be told apart.
+    const float* x = as_floats(in);
+    float* y = as_floats(out);
+    for (int i = 0; i < 2 * resampler_block; i += 4 * lanes) {
+        vec a = splat(0.f), b = a, c = a, d = a;
+        for (int t = 0; t < count; t++) {
+            const vec tap = splat(taps[t]);
+            const float* p = x + i + 2 * t;
+            a = hn::MulAdd(tap, load(p), a);
+            b = hn::MulAdd(tap, load(p + lanes), b);
+            c = hn::MulAdd(tap, load(p + 2 * lanes), c);
+            d = hn::MulAdd(tap, load(p + 3 * lanes), d);
+        }
+        store(a, y + i);
+        store(b, y + i + lanes);
+        store(c, y + i + 2 * lanes);
+        store(d, y + i + 3 * lanes);
+    }
+}
+
+void filter(const cfloat* in, const float* taps, int count, int n, cfloat* out)
+{
+    for (int first = 0; first < n; first += resampler_block)
+        filter_block(in + first, taps, count, out + first);
+}
+
 void resample(const cfloat* in,
               double position,
               double step,
@@ -97,25 +125,8 @@ void resample(const cfloat* in,
         for (int t = 0; t < resampler_taps; t++)
             taps[t] = below[t] + between * (below[t + resampler_taps] - below[t]);
 
-        // The taps are real, so I and Q need not be told apart.
-        const float* x =
-            as_floats(in + static_cast<int>(whole) - (resampler_taps / 2 - 1));
-        float* y = as_floats(out + first);
-        for (int i = 0; i < 2 * resampler_block; i += 4 * lanes) {
-            vec a = splat(0.f), b = a, c = a, d = a;
-            for (int t = 0; t < resampler_taps; t++) {
-                const vec tap = splat(taps[t]);
-                const float* p = x + i + 2 * t;
-                a = hn::MulAdd(tap, load(p), a);
-                b = hn::MulAdd(tap, load(p + lanes), b);
-                c = hn::MulAdd(tap, load(p + 2 * lanes), c);
-                d = hn::MulAdd(tap, load(p + 3 * lanes), d);
-            }
-            store(a, y + i);
-            store(b, y + i + lanes);
-            store(c, y + i + 2 * lanes);
-            store(d, y + i + 3 * lanes);
-        }
+        const cfloat* from = in + static_cast<int>(whole) - (resampler_taps / 2 - 1);
+        filter_block(from, taps, resampler_taps, out + first);
     }
 }
 
@@ -153,6 +164,12 @@ void derotate(const cfloat* in,
               cfloat* out)
 {
     HWY_DYNAMIC_DISPATCH(derotate)(in, n, dc, direct, image, phasors, out);
+}
+
+HWY_EXPORT(filter);
+void filter(const cfloat* in, const float* taps, int count, int n, cfloat* out)
+{
+    HWY_DYNAMIC_DISPATCH(filter)(in, taps, count, n, out);
 }
 
 HWY_EXPORT(resample);

@@ -47,6 +47,9 @@ constexpr int resampler_taps = 24;
 constexpr int resampler_phases = 256;
 constexpr int resampler_block = 32;
 
+//! out[i] = the sum of taps[t] in[i + t]; n is a multiple of resampler_block.
+void filter(const cfloat* in, const float* taps, int count, int n, cfloat* out);
+
 /*!
  * out[i] = in(position + i step), for a step within a few hundred ppm of 1 and n a
  * multiple of resampler_block. Each block is delayed as a whole, by what is right at its

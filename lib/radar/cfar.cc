@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radar/cfar.h"
 #include "dsp/require.h"
+#include "radar/artefacts.h"
 #include "radar/csi_layout.h"
 #include <algorithm>
 #include <cmath>
@@ -10,24 +11,6 @@ namespace gr::dabradar::radar {
 namespace {
 //! Bounds the work on a map that interference has filled with peaks.
 constexpr size_t most_peaks = 2000;
-
-//! The share of its sidelobes' amplitude that a subtracted echo is taken to leave.
-constexpr double residue = 0.1;
-
-double sidelobe_amplitude(const map_header& shape,
-                          const peak& source,
-                          float noise,
-                          const peak& at)
-{
-    const double share = shape.range.sidelobes(at.range - source.range) *
-                         shape.doppler.sidelobes(std::remainder(
-                             at.doppler - source.doppler, shape.doppler.size));
-    const double whole = std::sqrt(source.power);
-    if (shape.subtracted_snr == 0 || share == 1)
-        return share * whole;
-    return share *
-           std::clamp(std::sqrt(shape.subtracted_snr * noise), residue * whole, whole);
-}
 
 bool blinded(const map_header& shape, double range_m)
 {
@@ -51,14 +34,10 @@ std::vector<peak> find_echoes(const map& cells,
 
     std::vector<peak> echoes;
     for (const peak& candidate : peaks) {
-        double sidelobes = 0;
-        for (const peak& echo : echoes)
-            sidelobes = std::max(
-                sidelobes,
-                sidelobe_amplitude(
-                    cells, echo, floor.by_doppler()[echo.doppler_cell], candidate));
+        const double borrowed =
+            artefact_amplitude(cells, floor.by_doppler(), echoes, candidate);
         const double own =
-            std::pow(std::max(std::sqrt(candidate.power) - sidelobes, 0.0), 2);
+            std::pow(std::max(std::sqrt(candidate.power) - borrowed, 0.0), 2);
         if (own > level * floor.by_doppler()[candidate.doppler_cell] &&
             candidate.power >
                 floor.threshold(candidate.range_cell, candidate.doppler_cell, level))

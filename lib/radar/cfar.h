@@ -20,7 +20,7 @@ struct findings {
 
 /*!
  * The peaks that noise would reach with a probability under exp(-level), and that no
- * stronger peak's sidelobes explain: one for each echo, strongest first.
+ * stronger peak explains: one for each echo, strongest first.
  */
 std::vector<peak> find_echoes(const map& cells,
                               const noise_floor& floor,

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "radar/ghosts.h"
 #include "radar/map_maker.h"
 
 namespace gr::dabradar::radar {
@@ -24,6 +25,7 @@ public:
 private:
     const csi_layout d_layout;
     const std::unique_ptr<map_maker> d_maker;
+    ghost_meter d_ghosts;
     const int d_interval_symbols, d_overlap_symbols;
     dsp::buffer<cfloat> d_csi;
     std::vector<double> d_times_s;

@@ -16,6 +16,7 @@ struct axis {
     double sidelobe_floor; //!< amplitude ratio of far sidelobes, from gaps in the CSI
 
     double at(double cell) const { return first + cell * step; }
+    double cell_of(double value) const { return (value - first) / step; }
     //! The distance over which noise stays alike.
     double noise_width() const { return resolution * (tapered ? 2.04 : 1); }
     //! An echo's power falls as exp(-curvature x^2), x cells from its peak.
@@ -32,7 +33,8 @@ struct map_header {
     axis range, doppler;
     double trials = 1; //!< how many times more peaks its noise has than a plain map's
     double subtracted_snr =
-        0; //!< echoes above this were drawn without sidelobes; 0 if none
+        0;                  //!< echoes above this were drawn without sidelobes; 0 if none
+    double ghost_share = 0; //!< see ghost_meter
     //! Where paths were projected out. Whatever moves near one shows at a wrong range.
     std::vector<double> blind_ranges_m = {};
 };

@@ -16,7 +16,7 @@ public:
 
     /*!
      * `csi` is symbols x carriers. `static_power` is per carrier, and sets the map's 0
-     * dB. Fills in all of `out` but its time.
+     * dB. Fills in all of `out` but its time and ghost share.
      */
     virtual void make(const cfloat* csi, float static_power, map& out) = 0;
 };

@@ -69,7 +69,10 @@ double noise_floor::threshold(int range, int doppler, double level) const
     for (double widths : { 12, 80 })
         consider(d_map.doppler, widths, [&](int away) {
             const int d = dsp::wrap(doppler + away, d_map.doppler.size);
-            near.push_back(d_map.row(d)[range] / d_by_doppler[d]);
+            // A very strong echo lifts its own Doppler's floor, which must not count
+            // twice.
+            near.push_back(d_map.row(d)[range] /
+                           std::max(d_by_doppler[d], d_by_doppler[doppler] / 2));
         });
     consider(d_map.range, 16, [&](int away) {
         if (range + away >= 0 && range + away < d_map.range.size)

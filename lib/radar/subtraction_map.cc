@@ -15,8 +15,8 @@ constexpr size_t most_echoes = 48;
 //! Adds a peak as wide as an echo's, but without sidelobes.
 void draw(const subtracted_echo& echo, float scale, map& cells)
 {
-    const double range = (echo.range_m - cells.range.first) / cells.range.step;
-    const double doppler = (echo.doppler_hz - cells.doppler.first) / cells.doppler.step;
+    const double range = cells.range.cell_of(echo.range_m);
+    const double doppler = cells.doppler.cell_of(echo.doppler_hz);
     const int ranges = 3 * cells.range.noise_width(),
               dopplers = 3 * cells.doppler.noise_width();
     for (int d = doppler - dopplers; d <= doppler + dopplers; d++)
@@ -53,15 +53,15 @@ subtraction_map::subtraction_map(const csi_layout& layout, const map_settings& s
     d_unfocused.power.resize(d_unfocused.cells());
 }
 
-std::vector<subtracted_echo> subtraction_map::subtract_strong_echoes()
+std::vector<subtracted_echo> subtraction_map::subtract_strong_echoes(float scale)
 {
     const axis& doppler = d_unfocused.doppler;
     std::vector<subtracted_echo> echoes;
     for (int round = 0;; round++) {
         d_clutter.remove_trends(d_responses);
         d_dopplers.run(d_responses.values.data(), d_responses.width, d_spectra.data());
-        volk_32fc_magnitude_squared_32f(
-            d_unfocused.power.data(), d_spectra.data(), d_spectra.size());
+        for (int d = 0; d < doppler.size; d++)
+            d_unfocused.set_row(d, &d_spectra[size_t(d) * d_responses.width], scale);
         const noise_floor floor(d_unfocused);
         d_floor = floor.by_doppler();
         if (round == most_rounds)
@@ -75,7 +75,7 @@ std::vector<subtracted_echo> subtraction_map::subtract_strong_echoes()
             if (const auto echo = d_echoes.cancel(d_responses,
                                                   at.range,
                                                   doppler.at(at.doppler),
-                                                  d_floor[at.doppler_cell]))
+                                                  d_floor[at.doppler_cell] / scale))
                 echoes.push_back(*echo);
         if (echoes.size() == before)
             return echoes;
@@ -84,8 +84,9 @@ std::vector<subtracted_echo> subtraction_map::subtract_strong_echoes()
 
 void subtraction_map::make(const cfloat* csi, float static_power, map& out)
 {
+    const float scale = 1 / static_power;
     d_clutter.remove_transmitters(csi, d_responses);
-    const auto strong = subtract_strong_echoes();
+    const auto strong = subtract_strong_echoes(scale);
     d_keystone.run(d_spectra.data(), d_focused.data());
 
     static_cast<map_header&>(out) = d_unfocused;
@@ -94,11 +95,8 @@ void subtraction_map::make(const cfloat* csi, float static_power, map& out)
     out.subtracted_snr = 2.5 * echo_canceller::least_snr;
     out.blind_ranges_m = d_clutter.transmitter_ranges_m();
     out.power.resize(out.cells());
-    const float scale = 1 / static_power;
-    for (int d = 0; d < out.doppler.size; d++) {
+    for (int d = 0; d < out.doppler.size; d++)
         out.set_row(d, &d_focused[size_t(d) * out.range.size], scale);
-        d_floor[d] *= scale;
-    }
     d_accelerations.refocus(d_focused.data(), scale, d_floor, out);
     for (const auto& echo : strong)
         draw(echo, scale, out);

@@ -22,8 +22,9 @@ public:
     void make(const cfloat* csi, float static_power, map& out) override;
 
 private:
-    //! Leaves the spectra of what remains in d_spectra, and their floor in d_floor.
-    std::vector<subtracted_echo> subtract_strong_echoes();
+    //! Leaves the spectra of what remains in d_spectra, and the floor of their powers,
+    //! times `scale`, in d_floor.
+    std::vector<subtracted_echo> subtract_strong_echoes(float scale);
 
     slow_time d_responses;
     clutter_canceller d_clutter;

@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from ..errors import RadarError
-from ..receiver.settings import DEFAULT_PRESET, PRESETS, TAPERS, TRACKERS, resolve
+from ..receiver.settings import CLUTTER_METHODS, DEFAULT_PRESET, PRESETS, TAPERS, TRACKERS, resolve
 from ..sources.tuning import channel_freq_hz, parse_freq_hz
 
 Command = Callable[..., None]
@@ -89,8 +89,12 @@ def _choice(names: Any) -> click.Choice:
 _SETTINGS: dict[str, tuple[Any, str | None, str]] = {
     "tracker": (_choice(TRACKERS), None, "How the channel is followed from symbol to symbol."),
     "alpha": (float, "A", "The posterior tracker's smoothing across carriers."),
+    "cancel_limiting": (bool, "YES|NO", "Cancel the transmitter's peak limiting (coherent)."),
+    "clutter": (_choice(CLUTTER_METHODS), None, "How static paths are removed."),
     "cpi_frames": (Parsed(_count), "N", "Frames of 96 ms in each map."),
-    "ranges": (Parsed(_count), "N", "Range cells of 146 m in each map."),
+    "overlap_frames": (Parsed(_count), "N", "Frames that each map shares with the last."),
+    "ranges": (Parsed(_count), "N", "How far each map reaches, in steps of 146 m."),
+    "max_accel_mps2": (float, "A", "The largest bistatic acceleration to search (subtract)."),
     "range_taper": (_choice(TAPERS), None, "Window across the carriers."),
     "doppler_taper": (_choice(TAPERS), None, "Window across the interval."),
     "false_alarms_per_map": (float, "N", "Detections that noise alone should give in a map."),
@@ -107,7 +111,10 @@ def receiver_options(command: Command) -> Command:
         command(settings=resolve(preset, **overrides), **others)
 
     for name, (kind, metavar, text) in reversed(_SETTINGS.items()):
-        defaults = ", ".join(f"{s.preset}: {getattr(s, name)}" for s in PRESETS.values())
+        values = {preset: getattr(settings, name) for preset, settings in PRESETS.items()}
+        defaults = ", ".join(f"{preset}: {value}" for preset, value in values.items())
+        if len(set(values.values())) == 1:
+            defaults = f"default: {values[DEFAULT_PRESET]}"
         flag = "--" + name.replace("_", "-")
         click.option(flag, type=kind, metavar=metavar, help=f"{text}  [{defaults}]")(wrapper)
     return click.option(
