@@ -43,42 +43,47 @@ noise_floor::noise_floor(const map& cells)
     }
 }
 
+double
+noise_floor::local_excess(int range, int doppler, window around, double level) const
+{
+    const auto guard = [](const axis& along) {
+        return std::ceil(1.5 * along.mainlobe());
+    };
+    const auto reach = [&](const axis& along, int widths) {
+        return widths ? std::min<int>(guard(along) + widths * along.noise_width(),
+                                      along.size / 2)
+                      : 0;
+    };
+    const int ranges = reach(d_map.range, around.range_widths);
+    const int dopplers = reach(d_map.doppler, around.doppler_widths);
+    const int range_guard = guard(d_map.range), doppler_guard = guard(d_map.doppler);
+
+    std::vector<float> near;
+    for (int dd = -dopplers; dd <= dopplers; dd++) {
+        const int d = dsp::wrap(doppler + dd, d_map.doppler.size);
+        // A very strong echo lifts its own Doppler's floor, which must not count twice.
+        const float scale = 1 / std::max(d_by_doppler[d], d_by_doppler[doppler] / 2);
+        const int last = std::min(range + ranges, d_map.range.size - 1);
+        for (int r = std::max(range - ranges, 0); r <= last; r++)
+            if (std::abs(dd) > doppler_guard || std::abs(r - range) > range_guard)
+                near.push_back(d_map.row(d)[r] * scale);
+    }
+    const double n = near.size() / (ranges ? d_map.range.noise_width() : 1) /
+                     (dopplers ? d_map.doppler.noise_width() : 1);
+    if (n < 4)
+        return 0;
+    const double excess = kernels::noise_mean(near.data(), near.size()) - 1;
+    return excess > sigmas / std::sqrt(n) ? excess * over_estimate(level, n) : 0;
+}
+
 double noise_floor::threshold(int range, int doppler, double level) const
 {
-    const double plain = over_estimate(level, d_cells_averaged);
-    double highest = plain;
-    std::vector<float> near;
-    const auto consider =
-        [&](const axis& along, double widths_each_side, auto&& collect) {
-            const int guard = std::ceil(1.5 * along.mainlobe());
-            const int last = std::min<int>(guard + widths_each_side * along.noise_width(),
-                                           along.size / 2);
-            near.clear();
-            for (int away = guard + 1; away <= last; away++) {
-                collect(-away);
-                collect(away);
-            }
-            const double n = near.size() / along.noise_width();
-            if (n < 4)
-                return;
-            const double excess = kernels::noise_mean(near.data(), near.size()) - 1;
-            if (excess > sigmas / std::sqrt(n))
-                highest = std::max(highest, plain + excess * over_estimate(level, n));
-        };
-
-    for (double widths : { 12, 80 })
-        consider(d_map.doppler, widths, [&](int away) {
-            const int d = dsp::wrap(doppler + away, d_map.doppler.size);
-            // A very strong echo lifts its own Doppler's floor, which must not count
-            // twice.
-            near.push_back(d_map.row(d)[range] /
-                           std::max(d_by_doppler[d], d_by_doppler[doppler] / 2));
-        });
-    consider(d_map.range, 16, [&](int away) {
-        if (range + away >= 0 && range + away < d_map.range.size)
-            near.push_back(d_map.row(doppler)[range + away] / d_by_doppler[doppler]);
-    });
-    return highest * d_by_doppler[doppler];
+    // A short ridge and a long one, part of a line, and a patch such as traffic makes.
+    constexpr window windows[] = { { 0, 12 }, { 0, 80 }, { 16, 0 }, { 8, 6 } };
+    double excess = 0;
+    for (const window around : windows)
+        excess = std::max(excess, local_excess(range, doppler, around, level));
+    return (over_estimate(level, d_cells_averaged) + excess) * d_by_doppler[doppler];
 }
 
 } // namespace gr::dabradar::radar

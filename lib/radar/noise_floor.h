@@ -26,6 +26,13 @@ public:
     double threshold(int range, int doppler, double level) const;
 
 private:
+    //! To either side of a cell's guard, in independent cells.
+    struct window {
+        int range_widths, doppler_widths;
+    };
+    //! What the cells in a window add to the threshold, against the floor.
+    double local_excess(int range, int doppler, window around, double level) const;
+
     const map& d_map;
     std::vector<float> d_by_doppler;
     double d_cells_averaged;

@@ -2,6 +2,7 @@
 """The receiver's settings. A preset is only a set of defaults for them."""
 
 from dataclasses import dataclass, fields, replace
+from numbers import Integral
 from typing import Any
 
 from ..errors import RadarError
@@ -51,6 +52,9 @@ def resolve(preset: str | None = None, **overrides: Any) -> Settings:
     for name in overrides:
         _require_choice("a setting", name, tuple(field.name for field in fields(Settings)))
     given = {name: value for name, value in overrides.items() if value is not None}
+    for name in given.keys() & {"cpi_frames", "overlap_frames", "ranges"}:
+        if not (isinstance(given[name], Integral) and abs(given[name]) < 2**31):
+            raise RadarError(f"{name} must be a small whole number, not {given[name]!r}")
     settings = replace(PRESETS[preset], **given)
     _require_choice("the tracker", settings.tracker, TRACKERS)
     return settings
