@@ -18,7 +18,8 @@ iq_file_source::iq_file_source(int fd,
                                const dsp::sample_decoder& decoder,
                                int64_t offset_bytes,
                                int64_t length_bytes,
-                               bool repeat)
+                               bool repeat,
+                               std::string first_bytes)
     : gr::sync_block("iq_file_source",
                      io_signature::make(0, 0, 0),
                      io_signature::make(1, 1, sizeof(cfloat))),
@@ -28,6 +29,7 @@ iq_file_source::iq_file_source(int fd,
       d_decoder(decoder),
       d_offset_bytes(offset_bytes),
       d_length_bytes(length_bytes < 0 ? INT64_MAX : length_bytes),
+      d_first_bytes(std::move(first_bytes)),
       d_bytes(size_t(most_samples) * decoder.sample_bytes())
 {
     require(d_fd >= 0, "not an open file");
@@ -43,8 +45,11 @@ std::string iq_file_source::error() const
 
 int iq_file_source::work(int room, gr_vector_const_void_star&, gr_vector_void_star& out)
 {
+    const bool replaying = d_done_bytes < int64_t(d_first_bytes.size());
+    if (!replaying)
+        std::string().swap(d_first_bytes);
     pollfd readable{ d_fd, POLLIN, 0 };
-    if (!d_seekable && poll(&readable, 1, wait_ms) <= 0)
+    if (!d_seekable && !replaying && poll(&readable, 1, wait_ms) <= 0)
         return 0;
 
     const int sample_bytes = d_decoder.sample_bytes();
@@ -52,9 +57,11 @@ int iq_file_source::work(int room, gr_vector_const_void_star&, gr_vector_void_st
         std::min<int64_t>(std::min(room, most_samples) * sample_bytes - d_held_bytes,
                           d_length_bytes - d_done_bytes);
     uint8_t* to = d_bytes.data() + d_held_bytes;
-    const ssize_t got = d_seekable
-                            ? pread(d_fd, to, wanted, d_offset_bytes + d_done_bytes)
-                            : read(d_fd, to, wanted);
+    const ssize_t got =
+        replaying    ? ssize_t(d_first_bytes.copy(
+                        reinterpret_cast<char*>(to), wanted, d_done_bytes))
+        : d_seekable ? pread(d_fd, to, wanted, d_offset_bytes + d_done_bytes)
+                     : read(d_fd, to, wanted);
     if (got < 0 && (errno == EINTR || errno == EAGAIN))
         return 0;
     if (got == 0 && d_repeat && d_done_bytes >= sample_bytes) {

@@ -14,12 +14,16 @@ namespace gr::dabradar {
 class iq_file_source : public gr::sync_block
 {
 public:
-    //! Duplicates `fd`. A negative length means all. In a pipe, the offset is ignored.
+    /*!
+     * Duplicates `fd`. A negative length means all. In a pipe, the offset is ignored, and
+     * `first_bytes` are those that the caller has already taken out of it.
+     */
     iq_file_source(int fd,
                    const dsp::sample_decoder& decoder,
                    int64_t offset_bytes,
                    int64_t length_bytes,
-                   bool repeat);
+                   bool repeat,
+                   std::string first_bytes);
     ~iq_file_source() override;
 
     //! Why reading failed, or "".
@@ -33,6 +37,7 @@ private:
     const bool d_seekable, d_repeat;
     const dsp::sample_decoder d_decoder;
     const int64_t d_offset_bytes, d_length_bytes;
+    std::string d_first_bytes;
     int64_t d_done_bytes = 0;
     std::vector<uint8_t> d_bytes;
     size_t d_held_bytes = 0; //!< of a sample that a read cut in two

@@ -20,7 +20,8 @@ void convert(const uint8_t* __restrict bytes, int values, float* __restrict out)
         if constexpr (std::is_floating_point_v<T>)
             out[i] = static_cast<float>(value);
         else if constexpr (std::is_unsigned_v<T>)
-            out[i] = (value - 127.5f) * (1 / 128.f);
+            out[i] = (value - std::numeric_limits<T>::max() / 2.f) *
+                     (2 / (std::numeric_limits<T>::max() + 1.f));
         else
             out[i] = value * (-1.f / std::numeric_limits<T>::min());
     }
@@ -36,9 +37,10 @@ constexpr struct {
     const char* name;
     int bytes;
     void (*convert)(const uint8_t*, int, float*);
-} types[] = { { "u8", 1, convert<uint8_t> },  { "s8", 1, convert<int8_t> },
-              { "s16", 2, convert<int16_t> }, { "s24", 3, convert_24 },
-              { "s32", 4, convert<int32_t> }, { "f32", 4, convert<float> },
+} types[] = { { "u8", 1, convert<uint8_t> },   { "s8", 1, convert<int8_t> },
+              { "u16", 2, convert<uint16_t> }, { "u32", 4, convert<uint32_t> },
+              { "s16", 2, convert<int16_t> },  { "s24", 3, convert_24 },
+              { "s32", 4, convert<int32_t> },  { "f32", 4, convert<float> },
               { "f64", 8, convert<double> } };
 } // namespace
 

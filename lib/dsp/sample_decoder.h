@@ -11,7 +11,7 @@ namespace gr::dabradar::dsp {
 class sample_decoder
 {
 public:
-    //! The type is "u8", "s8", "s16", "s24", "s32", "f32" or "f64".
+    //! The type is "u8", "s8", "u16", "s16", "s24", "u32", "s32", "f32" or "f64".
     sample_decoder(const std::string& type, bool big_endian, bool swap_iq);
 
     int sample_bytes() const { return 2 * d_value_bytes; }

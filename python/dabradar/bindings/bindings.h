@@ -13,6 +13,8 @@ namespace py = pybind11;
 void bind_blocks(py::module& m);
 //! The classes inside them, on NumPy arrays.
 void bind_arrays(py::module& m);
+//! What it takes to look into a recording before it is streamed.
+void bind_excerpts(py::module& m);
 
 inline py::dict to_dict(const sync_status& now)
 {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "blocks/down_converter.h"
 #include "blocks/iq_file_source.h"
 #include <gnuradio/dabradar/detector.h>
 #include <gnuradio/dabradar/frame_sync.h>
@@ -24,14 +25,16 @@ std::shared_ptr<iq_file_source> open_source(int fd,
                                             bool swap_iq,
                                             int64_t offset_bytes,
                                             int64_t length_bytes,
-                                            bool repeat)
+                                            bool repeat,
+                                            const std::string& first_bytes)
 {
     return gnuradio::make_block_sptr<iq_file_source>(
         fd,
         dsp::sample_decoder(sample_type, big_endian, swap_iq),
         offset_bytes,
         length_bytes,
-        repeat);
+        repeat,
+        first_bytes);
 }
 } // namespace
 
@@ -73,6 +76,13 @@ void bind_blocks(py::module& m)
              "false_alarms_per_map"_a = 0.1,
              "min_doppler_hz"_a = 5.0);
 
+    general<down_converter>(m, "down_converter")
+        .def(py::init([](int up, int down, double offset) {
+            return gnuradio::make_block_sptr<down_converter>(up, down, offset);
+        }))
+        .def("bad_share", &down_converter::bad_share)
+        .def("clipped_share", &down_converter::clipped_share);
+
     sync<iq_file_source>(m, "iq_file_source")
         .def(py::init(&open_source),
              "fd"_a,
@@ -81,7 +91,8 @@ void bind_blocks(py::module& m)
              "swap_iq"_a = false,
              "offset_bytes"_a = 0,
              "length_bytes"_a = -1,
-             "repeat"_a = false)
+             "repeat"_a = false,
+             "first_bytes"_a = py::bytes())
         .def("error", &iq_file_source::error)
         .def("samples_read", &iq_file_source::samples_read);
 }

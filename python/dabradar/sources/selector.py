@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From any sample rate and centre to what the receiver takes: one ensemble at 2.048 MS/s."""
+
+from fractions import Fraction
+
+from gnuradio import gr
+
+from .. import dabradar_python
+from ..errors import RadarError
+from ..results.summary import CLIPPED_SHARE
+from .tuning import SAMPLE_RATE_HZ
+
+RATE_RANGE_HZ = (2e6, 10e6)
+HALF_BAND_HZ = 768e3
+# Some recorders note the measured rate. frame_sync removes a crystal's error by itself.
+_CRYSTAL_ERROR = 100e-6
+
+
+def check_rate(rate_hz: float) -> None:
+    low_hz, high_hz = RATE_RANGE_HZ
+    if not low_hz * (1 - _CRYSTAL_ERROR) <= rate_hz <= high_hz * (1 + _CRYSTAL_ERROR):
+        raise RadarError(f"the sample rate is {rate_hz / 1e6:g} MS/s, and must be from 2 to 10")
+
+
+def max_offset_hz(rate_hz: float) -> float:
+    """How far off centre an ensemble can lie and still be whole."""
+    return rate_hz / 2 - HALF_BAND_HZ
+
+
+def needs_selector(rate_hz: float, offset_hz: float = 0.0) -> bool:
+    """False for a stream that the receiver takes as it is."""
+    return offset_hz != 0 or not abs(rate_hz / SAMPLE_RATE_HZ - 1) < _CRYSTAL_ERROR
+
+
+def down_converter(rate_hz: float, offset_hz: float) -> tuple[int, int, float]:
+    """The arguments of the C++ class: up, down, and the offset as a share of the rate."""
+    exact = Fraction(SAMPLE_RATE_HZ) / Fraction(rate_hz)
+    # Exact for whole kilohertz. Others come within 10 ppm, which is less than a crystal's error.
+    for limit in (10_000, 30_000, 120_000):
+        ratio = exact.limit_denominator(limit)
+        if abs(ratio / exact - 1) < 10e-6:
+            break
+    return ratio.numerator, ratio.denominator, offset_hz / rate_hz
+
+
+class ensemble_selector(gr.hier_block2):
+    """Complex samples at `rate_hz` in; the ensemble `offset_hz` above their centre out.
+
+    The output is centred, at 2.048 MS/s, without delay, and free of neighbouring ensembles.
+    """
+
+    def __init__(self, rate_hz: float, offset_hz: float = 0.0) -> None:
+        check_rate(rate_hz)
+        if not abs(offset_hz) <= max_offset_hz(rate_hz):
+            raise RadarError(
+                f"an ensemble {abs(offset_hz) / 1e6:.3f} MHz off centre does not fit "
+                f"in {rate_hz / 1e6:g} MS/s"
+            )
+        samples = gr.io_signature(1, 1, gr.sizeof_gr_complex)
+        super().__init__("ensemble_selector", samples, samples)
+        self._converter = dabradar_python.down_converter(*down_converter(rate_hz, offset_hz))
+        self.connect(self, self._converter, self)
+
+    def warnings(self) -> list[str]:
+        """Faults of the input so far, which the filter hides from the receiver."""
+        found = []
+        if share := self._converter.bad_share():
+            found.append(f"NaN or infinite values ({100 * share:.2g}%) were read as zero")
+        if (share := self._converter.clipped_share()) > CLIPPED_SHARE:
+            found.append(f"{share:.1%} of the samples are clipped: lower the gain")
+        return found
