@@ -11,7 +11,7 @@ base_packages=(
     g++ cmake ninja-build pkgconf gnuradio-dev pybind11-dev python3-dev libfftw3-dev libhwy-dev
     gnuradio gr-osmosdr python3-{numpy,scipy,matplotlib,pyqtgraph,pyqt5,click,rich}
 )
-test_packages=(python3-pytest{,-timeout,-xdist} python3-hypothesis python3-distributed)
+test_packages=(python3-pytest{,-timeout,-xdist} python3-hypothesis python3-distributed libsoapysdr-dev)
 companion_packages=(gir1.2-gtk-3.0) # GNU Radio Companion needs it, but gnuradio does not say so
 lint_packages=(python3-venv)
 

@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import os
 from types import SimpleNamespace
 
 import numpy as np
@@ -59,6 +60,21 @@ def test_another_programs_summary_is_not_taken_for_a_failed_attempt(tmp_path):
 def test_two_runs_cannot_share_a_folder(tmp_path):
     with RunFolder(tmp_path), pytest.raises(RadarError, match="another run"):
         killed_run(tmp_path, 1, overwrite=True)
+
+
+def test_a_disk_that_fills_in_mid_row_leaves_whole_rows(tmp_path, monkeypatch):
+    def write(fd, data):
+        if not (taken := data[: room.pop()]):
+            raise OSError(28, "No space left on device")
+        return real_write(fd, taken)
+
+    room, real_write = [0, 9], os.write
+    with RunFolder(tmp_path) as folder, monkeypatch.context() as patch:
+        folder.add(MAP)
+        patch.setattr(os, "write", write)
+        with pytest.raises(RadarError, match="No space left"):
+            folder.add(MAP)
+    assert read_detections(tmp_path) == [ROW]
 
 
 def test_a_failed_write_keeps_the_old_file(tmp_path):

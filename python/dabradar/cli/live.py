@@ -10,9 +10,11 @@ import click
 from ..receiver.settings import Settings
 from ..results.folder import RunFolder
 from ..sources.radio import Radio
-from ..sources.tuning import describe_freq
+from ..sources.radio_link import RadioSettings
+from ..sources.recorder import Recorder
+from ..sources.tuning import SAMPLE_RATE_HZ, describe_freq, parse_rate_hz
 from .monitor import Monitor
-from .options import number, output_options, receiver_options, tuning_options
+from .options import Parsed, number, output_options, receiver_options, tuning_options
 from .report import print_summary
 from .run import Feed, Run
 from .terminal import printable, say
@@ -24,8 +26,8 @@ from .terminal import printable, say
     "--device",
     default="rtl=0",
     show_default=True,
-    metavar="OSMOSDR_ARGS",
-    help="The radio, such as rtl=1 or rtl_tcp=HOST:PORT.",
+    metavar="ARGS",
+    help="The radio: gr-osmosdr's rtl=1 or rtl_tcp=HOST:PORT, or SoapySDR's driver=NAME.",
 )
 @click.option(
     "--gain",
@@ -36,6 +38,14 @@ from .terminal import printable, say
     metavar="DB",
     help="Tuner gain; the radio takes its nearest step.",
 )
+@click.option(
+    "--rate",
+    "rate_hz",
+    type=Parsed(parse_rate_hz),
+    metavar="R",
+    help="2M to 10M, for a radio that cannot run at the default.  [default: 2.048M]",
+)
+@click.option("--record", metavar="FILE", help="Keep the samples too, as a SigMF pair.")
 @click.option("--seconds", type=number(0.1, 1e9), metavar="S", help="Stop after this much signal.")
 @output_options(
     default=lambda: time.strftime("dabradar-%Y%m%d-%H%M%S"), show_default="dabradar-DATE-TIME"
@@ -45,29 +55,47 @@ def live(
     freq_hz: float | None,
     device: str,
     gain_db: float,
+    rate_hz: float | None,
+    record: str | None,
     seconds: float | None,
     out: Path,
     overwrite: bool,
     save_maps: bool,
     settings: Settings,
 ) -> None:
-    """Run the radar from an RTL-SDR, or another gr-osmosdr radio, until Ctrl-C."""
+    """Run the radar from an RTL-SDR, or another gr-osmosdr or SoapySDR radio, until Ctrl-C.
+
+    If the radio goes away, it is reopened and the run goes on.
+    """
     if freq_hz is None:
         raise click.UsageError("no frequency: give --channel (such as 9A) or --freq")
-    with RunFolder(out, overwrite, save_maps) as folder:
+    tuning = RadioSettings(device, freq_hz, gain_db, rate_hz or SAMPLE_RATE_HZ)
+    with contextlib.ExitStack() as held:
+        folder = held.enter_context(RunFolder(out, overwrite, save_maps))
+        recorder = None
+        if record is not None:
+            recorder = Recorder(record, tuning, overwrite)
+            held.callback(recorder.close)
         run = Run(folder, freq_hz, settings)
         monitor = Monitor(run.tally)
         run.listeners.append(monitor.add)
-        with contextlib.closing(Radio(device, freq_hz, gain_db, seconds)) as radio:
-            feed = Feed(
-                radio.block,
-                {"kind": "radio", "name": printable(device), "gain_db": radio.gain_db},
-                advice="check the channel, the antenna and --gain",
-                check=radio.check,
-                endless=True,
-            )
-            say(f"Listening to {describe_freq(freq_hz)} with {radio.gain_db:.1f} dB of gain.")
-            say(f"Writing to {out}. Ctrl-C stops.")
-            with monitor:
-                summary = run.execute(feed, monitor.watch)
+        radio = Radio(tuning, seconds, recorder)
+        held.callback(radio.close)
+        about = dict(name=printable(device), gain_db=radio.gain_db, rate_hz=tuning.rate_hz)
+        feed = Feed(
+            radio.block,
+            {"kind": "radio", **about},
+            advice="check the channel, the antenna and --gain",
+            check=radio.check,
+            delivery=radio.delivery,
+            clipped_share=radio.selector.clipped_share if radio.selector else None,
+            finish=radio.finish,
+        )
+        say(f"Listening to {describe_freq(freq_hz)} with {radio.gain_db:.1f} dB of gain.")
+        if recorder:
+            hour_gb = 3600 * tuning.rate_hz * tuning.sample_bytes / 1e9
+            say(f"Recording to {recorder.data_path}, {hour_gb:.0f} GB an hour.")
+        say(f"Writing to {out}. Ctrl-C stops.")
+        with monitor:
+            summary = run.execute(feed, monitor.watch)
     print_summary(summary, out)

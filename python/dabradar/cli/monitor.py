@@ -3,10 +3,13 @@
 
 import math
 from collections import deque
+from collections.abc import Iterator
 
 from ..receiver.maps import Detection, RadarMap
-from ..results.summary import CLIPPED_SHARE, Status, Tally, counted
+from ..results.summary import CLIPPED_SHARE, OVERLOAD_ADVICE, Status, Tally, counted
+from ..sources.radio_timeline import BACKLOG_S
 from ..sources.tuning import SAMPLE_RATE_HZ
+from .terminal import printable
 
 SEARCH_S = 2.0  # How long "no lock" waits for a signal to turn up.
 LOG_EVERY_S = 60.0  # Between status lines that go to a file or a pipe.
@@ -25,6 +28,8 @@ class Monitor:
         self._logged = ("searching", 0.0)
         self._clipping = False
         self._checked = (0, 0)
+        self._gap_seen = (0.0, 0.0)
+        self._told = dict(radio_fault=False, reconnects=0, overloads=0)
 
     def __enter__(self) -> "Monitor":
         if self._console.is_terminal:
@@ -45,6 +50,8 @@ class Monitor:
                 f"{d.range_rate_mps:+5.0f} m/s {d.snr_db:5.1f} dB"
             )
         time_s = status["samples"] / SAMPLE_RATE_HZ
+        for event in self._events(status):
+            self._console.print(f"{time_s:8.1f} s  {event}")
         state, detail = self._state(status, time_s)
         line = f"{time_s:8.1f} s  {state}{detail}"
         if self._console.is_terminal:
@@ -53,19 +60,37 @@ class Monitor:
             self._console.print(line)
             self._logged = (state, time_s)
 
+    def _events(self, status: Status) -> Iterator[str]:
+        fault, told = status["radio_fault"], self._told
+        if status["reconnects"] > told["reconnects"]:
+            yield "reconnected to the radio"
+        if fault and not told["radio_fault"]:
+            yield f"lost the radio: {printable(fault)}"
+        if status["overloads"] > told["overloads"]:
+            yield f"overload: this computer cannot keep up, and drops samples: {OVERLOAD_ADVICE}"
+        self._told = {key: status[key] for key in told}
+
     def _state(self, status: Status, time_s: float) -> tuple[str, str]:
         # Judged on the last second alone, so that the warning goes when its cause does.
         samples, clipped = status["samples"], status["clipped_samples"]
         if samples - self._checked[0] >= SAMPLE_RATE_HZ:
             share = (clipped - self._checked[1]) / (samples - self._checked[0])
             self._clipping, self._checked = share > CLIPPED_SHARE, (samples, clipped)
-        clipping = ", clipping" if self._clipping else ""
+        # A gap breaks the lock, and that is no fault of the antenna's.
+        if (missed_s := status["outage_s"] + status["overload_s"]) > self._gap_seen[0]:
+            behind_s = BACKLOG_S if status["overloads"] else 0.0
+            self._gap_seen = (missed_s, time_s + behind_s)
+        trouble = ", clipping" * self._clipping + ", radio falling behind" * bool(status["late_s"])
 
+        if status["radio_fault"]:
+            return "reconnecting", f": {printable(status['radio_fault'])}"
         if status["locked"] and math.isfinite(status["snr_db"]):
-            return f"locked{clipping}", (
-                f": SNR {status['snr_db']:.1f} dB, {counted(self._tally.maps, 'map')}, "
+            floor_db = self._tally.last_floor_db
+            floor = "" if floor_db is None else f"floor {floor_db:.1f} dB, "
+            return f"locked{trouble}", (
+                f": SNR {status['snr_db']:.1f} dB, {floor}{counted(self._tally.maps, 'map')}, "
                 f"{counted(self._tally.detections, 'detection')}"
             )
-        if time_s < SEARCH_S:
+        if status["locked"] or time_s < self._gap_seen[1] + SEARCH_S:
             return "searching", ""
-        return f"no lock{clipping}", ": check the channel, the antenna and the gain"
+        return f"no lock{trouble}", ": check the channel, the antenna and the gain"

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from ..results.folder import DETECTIONS, MAPS, STACK, SUMMARY
+from ..results.folder import FILES, MAPS
 from ..results.summary import Status, counted
 from ..sources.tuning import describe_freq
 from .run import Feed, Run
@@ -29,7 +29,7 @@ def print_summary(summary: dict[str, Any], out: Path) -> None:
     def figure(key: str, form: str) -> str:
         return "unknown" if summary[key] is None else form.format(summary[key])
 
-    files = [name for name in (STACK, DETECTIONS, SUMMARY, MAPS) if (out / name).exists()]
+    files = [name for name in (*FILES, MAPS) if (out / name).exists()]
     rows = {
         "Source": f"{summary['source']['name']}, {summary['duration_s']:,.1f} s "
         f"at {describe_freq(summary['settings']['freq_hz'])}",

@@ -4,6 +4,8 @@
 import contextlib
 import signal
 import threading
+import time
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -16,9 +18,13 @@ from ..receiver.maps import RadarMap, map_sink
 from ..receiver.settings import Settings
 from ..results.folder import RunFolder
 from ..results.summary import Status, Tally, summarise, why_no_map
+from ..sources.radio_timeline import Delivery
 from ..sources.tuning import describe_freq
 
 POLL_S = 0.1
+SUMMARY_EVERY_S = 5.0
+PICTURE_EVERY_S = 60.0
+DRAIN_S = 10.0  # The longest that a stopped run works on the samples that it already holds.
 
 
 @dataclass(frozen=True)
@@ -29,7 +35,9 @@ class Feed:
     description: dict[str, Any]  # For summary.json; `name` also heads the picture.
     advice: str  # What to try when no DAB signal is found.
     check: Callable[[], None] = lambda: None  # Raises RadarError once the source has failed.
-    endless: bool = False  # Ctrl-C is its normal end.
+    delivery: Callable[[], Delivery] = Delivery
+    clipped_share: Callable[[], float] | None = None  # If a filter hides it from the receiver.
+    finish: Callable[[], None] | None = None  # Ends an endless source, for which Ctrl-C is normal.
 
 
 class Run:
@@ -38,14 +46,19 @@ class Run:
     def __init__(self, folder: RunFolder, freq_hz: float, settings: Settings) -> None:
         # Failures reach the user as one line of ours. The level holds for blocks made later.
         gr.logging().set_default_level(gr.log_levels.off)
+        # Some of VOLK's kernels leave the processor flushing these to zero, which is harmless.
+        warnings.filterwarnings("ignore", "The value of the smallest subnormal")
         self.tally = Tally()
         # Called on the scheduler's thread with each map, so they must not wait for anything.
         self.listeners: list[Callable[[RadarMap], None]] = [folder.add, self.tally.add]
+        # Called on execute()'s thread with each summary before it is written, to add to it.
+        self.reporters: list[Callable[[dict[str, Any]], None]] = []
         self.stop_signal = 0
         self._folder = folder
         self._settings = {"freq_hz": freq_hz, **asdict(settings)}
         self._receiver = receiver(**self._settings)
         self._sink = map_sink(self._on_map)
+        self._summary_due = self._picture_due = 0.0
 
     def execute(self, feed: Feed, watch: Callable[[Status], None]) -> dict[str, Any]:
         """Run to the end or to a signal, write the files and return the summary.
@@ -55,19 +68,49 @@ class Run:
         """
         with self._catching_signals():
             failure = self._flow(feed, watch)
-            status = self._receiver.status()
+            status = self._status(feed)
             problem = failure or self._no_map(feed, status)
-            summary = summarise(feed.description, self._settings, status, self.tally)
+            summary = self._summary(feed, status, finished=True)
             if problem:
                 summary["warnings"].append(str(problem))
-            elif self.stop_signal and not feed.endless:
+            elif self.stop_signal and not feed.finish:
                 summary["warnings"].append("interrupted before the end")
-            if status["frames"]:
-                title = f"{feed.description['name']}, {describe_freq(self._settings['freq_hz'])}"
-                self._folder.finish(summary, title)
+            try:
+                if status["frames"]:
+                    self._folder.write_summary(summary)
+                    self._folder.write_picture(self._title(feed))
+            except RadarError as error:
+                problem = failure or error
         if problem:
             raise problem
         return summary
+
+    def _status(self, feed: Feed) -> Status:
+        status = self._receiver.status() | asdict(feed.delivery())
+        if feed.clipped_share:
+            status["clipped_samples"] = round(feed.clipped_share() * status["samples"])
+        return status
+
+    def _summary(self, feed: Feed, status: Status, finished: bool) -> dict[str, Any]:
+        summary = summarise(feed.description, self._settings, status, self.tally)
+        summary["finished"] = finished
+        for reporter in self.reporters:
+            reporter(summary)
+        return summary
+
+    def _title(self, feed: Feed) -> str:
+        return f"{feed.description['name']}, {describe_freq(self._settings['freq_hz'])}"
+
+    def _refresh(self, feed: Feed, status: Status) -> None:
+        """Keep the files up to date, for whoever looks in and in case the run is killed."""
+        if not self.tally.maps:
+            return
+        if time.monotonic() >= self._summary_due:
+            self._folder.write_summary(self._summary(feed, status, finished=False))
+            self._summary_due = time.monotonic() + SUMMARY_EVERY_S
+        if time.monotonic() >= self._picture_due:
+            self._folder.write_picture(self._title(feed))
+            self._picture_due = time.monotonic() + PICTURE_EVERY_S
 
     def _on_map(self, radar_map: RadarMap) -> None:
         for listener in self.listeners:
@@ -82,13 +125,15 @@ class Run:
             raise RadarError(f"GNU Radio cannot start: {error}") from None
         waiter = threading.Thread(target=graph.wait, daemon=True)
         waiter.start()
+        self._picture_due = time.monotonic() + PICTURE_EVERY_S / 4  # The first comes sooner.
         try:
-            running = True
-            while running and not self.stop_signal and not self._sink.error:
-                waiter.join(POLL_S)
-                running = waiter.is_alive()
-                watch(self._receiver.status())
-                feed.check()
+            try:
+                self._poll(waiter, feed, watch)
+            finally:
+                if feed.finish and not self._sink.error:  # So that a recording replays alike.
+                    feed.finish()
+                    waiter.join(DRAIN_S)
+            watch(self._status(feed))
         except (Exception, SystemExit) as error:  # rich exits when its pipe is closed.
             return error
         finally:
@@ -96,10 +141,20 @@ class Run:
             waiter.join()
         return self._sink.error
 
+    def _poll(self, waiter: threading.Thread, feed: Feed, watch: Callable[[Status], None]) -> None:
+        running = True
+        while running and not self.stop_signal and not self._sink.error:
+            waiter.join(POLL_S)
+            running = waiter.is_alive()
+            status = self._status(feed)
+            watch(status)
+            feed.check()
+            self._refresh(feed, status)
+
     def _no_map(self, feed: Feed, status: Status) -> RadarError | None:
         if self.tally.maps:
             return None
-        if self.stop_signal and (status["frames"] or not feed.endless):
+        if self.stop_signal and (status["frames"] or not feed.finish):
             return RadarError("interrupted before the first map")
         return RadarError(why_no_map(status, self._settings["cpi_frames"], feed.advice))
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Files that are either whole or absent."""
+"""Files, and additions to files, that are either whole or absent."""
 
 import contextlib
 import os
@@ -18,3 +18,14 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
         os.replace(partial, path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def append_whole(fd: int, data: bytes) -> None:
+    """Add all of `data` to a file opened for appending or, if the disk fills, none of it."""
+    size = os.fstat(fd).st_size
+    try:
+        while data:
+            data = data[os.write(fd, data) :]
+    except OSError:
+        os.ftruncate(fd, size)
+        raise

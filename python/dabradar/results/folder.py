@@ -2,13 +2,16 @@
 """The folder of one run, format version 1."""
 
 import contextlib
+import copy
 import fcntl
+import gc
 import io
 import json
 import os
 import re
 import tempfile
-from collections.abc import Iterator
+import threading
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +20,16 @@ import numpy as np
 from ..displays.stack import MapStack
 from ..errors import RadarError
 from ..receiver.maps import RadarMap
-from .atomic import atomic_write
+from .atomic import append_whole, atomic_write
 
 SUMMARY, DETECTIONS, STACK, MAPS = "summary.json", "detections.csv", "stack.png", "maps"
-_COLUMNS = dict(time_s=".4f", range_m=".1f", doppler_hz=".3f", range_rate_mps=".2f", snr_db=".1f")
-_HEADER = ",".join(_COLUMNS) + "\n"
+# Each CSV file's columns, with their formats. A run starts every one of them with its header.
+TABLES = {
+    DETECTIONS: dict(
+        time_s=".4f", range_m=".1f", doppler_hz=".3f", range_rate_mps=".2f", snr_db=".1f"
+    ),
+}
+FILES = (STACK, *TABLES, SUMMARY)
 
 
 def read_summary(folder: Path) -> dict[str, Any]:
@@ -35,7 +43,10 @@ def read_summary(folder: Path) -> dict[str, Any]:
 
 class RunFolder:
     """Writes a run's files. Entering claims the folder; an earlier run in it is removed only
-    once there is something to write, so that bad input loses nothing."""
+    once there is something to write, so that bad input loses nothing.
+
+    One thread may add maps and rows while another writes the summary and the picture.
+    """
 
     def __init__(self, path: Path, overwrite: bool = False, save_maps: bool = False) -> None:
         self.path = path
@@ -43,6 +54,7 @@ class RunFolder:
         self._save_maps = save_maps
         self._stack = MapStack()
         self._begun = False
+        self._mutex = threading.Lock()
 
     def __enter__(self) -> "RunFolder":
         with contextlib.ExitStack() as undo, self._writing():
@@ -69,20 +81,32 @@ class RunFolder:
             self._begin()
             if self._save_maps:
                 self._save(radar_map, self.path / MAPS / f"{self._stack.maps:06d}.npz")
-            with (self.path / DETECTIONS).open("a") as file:
-                for detection in radar_map.detections:
-                    cells = (format(getattr(detection, c), form) for c, form in _COLUMNS.items())
-                    file.write(",".join(cells) + "\n")
-        self._stack.add(radar_map)
+        self.append(DETECTIONS, radar_map.detections)
+        with self._mutex:
+            self._stack.add(radar_map)
 
-    def finish(self, summary: dict[str, Any], title: str) -> None:
+    def append(self, table: str, rows: Iterable[Any]) -> None:
+        """Add to one of TABLES all of these rows, or none. A row has an attribute a column."""
+        columns = TABLES[table].items()
+        lines = (",".join(format(getattr(row, c), form) for c, form in columns) for row in rows)
+        with self._writing():
+            self._begin()
+            with (self.path / table).open("ab", buffering=0) as file:
+                append_whole(file.fileno(), "".join(f"{line}\n" for line in lines).encode())
+
+    def write_summary(self, summary: dict[str, Any]) -> None:
         with self._writing():
             self._begin()
             with atomic_write(self.path / SUMMARY) as file:
                 file.write(json.dumps(summary, indent=2, allow_nan=False).encode() + b"\n")
-            if self._stack.maps:
-                with atomic_write(self.path / STACK) as file:
-                    self._stack.write_png(file, title)
+
+    def write_picture(self, title: str) -> None:
+        with self._mutex:  # Drawing is slow, and the maps must not wait for it.
+            stack = copy.deepcopy(self._stack)
+        if stack.maps:
+            with self._writing(), atomic_write(self.path / STACK) as file:
+                stack.write_png(file, title)
+            gc.collect()  # A figure is tens of megabytes in cycles, which would pile up.
 
     @contextlib.contextmanager
     def _writing(self) -> Iterator[None]:
@@ -102,7 +126,7 @@ class RunFolder:
             pass  # Some network file systems have no locks.
 
     def _own_files(self) -> list[Path]:
-        named = [self.path / name for name in (SUMMARY, DETECTIONS, STACK)]
+        named = [self.path / name for name in FILES]
         maps = [p for p in (self.path / MAPS).glob("*.npz") if re.fullmatch(r"\d{6,}", p.stem)]
         return [path for path in named + maps if path.exists()]
 
@@ -111,17 +135,22 @@ class RunFolder:
         files = set(self._own_files())
         if read_summary(self.path).get("maps") == 0:
             files.remove(self.path / SUMMARY)
-            table = self.path / DETECTIONS
-            if table in files and table.stat().st_size == len(_HEADER):
-                files.remove(table)
+            for name in TABLES:
+                table = self.path / name
+                if table in files and table.stat().st_size == len(_header(name)):
+                    files.remove(table)
         return bool(files)
 
     def _begin(self) -> None:
-        if not self._begun:
+        with self._mutex:
+            if self._begun:
+                return
             for path in self._own_files():
                 path.unlink()
             _remove_if_empty(self.path / MAPS)
-            (self.path / DETECTIONS).write_text(_HEADER)
+            for name in TABLES:
+                with atomic_write(self.path / name) as file:
+                    file.write(_header(name))
             self._begun = True
 
     @staticmethod
@@ -137,6 +166,10 @@ class RunFolder:
         )
         with atomic_write(path) as file:
             file.write(archive.getbuffer())
+
+
+def _header(table: str) -> bytes:
+    return ",".join(TABLES[table]).encode() + b"\n"
 
 
 def _remove_if_empty(folder: Path) -> None:

@@ -12,8 +12,10 @@ FORMAT_VERSION = 1
 FRAME_SAMPLES = 196_608
 LOW_SNR_DB = 10.0
 CLIPPED_SHARE = 1e-3
+OVERLOAD_ADVICE = "close other programs, or try fewer --ranges or --preset paper"
+_COUNTS = ("resyncs", "bad_samples", "clipped_samples", "reconnects", "overloads")
 
-Status = dict[str, Any]  # As receiver.status() gives it.
+Status = dict[str, Any]  # That of receiver.status(), with the fields of the source's Delivery.
 
 
 @dataclass
@@ -22,10 +24,11 @@ class Tally:
 
     maps: int = 0
     detections: int = 0
+    last_floor_db: float | None = None
     _floor_sum_db: float = 0.0
 
     def add(self, radar_map: RadarMap) -> None:
-        floor_db = radar_map.floor_db
+        self.last_floor_db = floor_db = radar_map.floor_db
         self._floor_sum_db += math.nan if floor_db is None else floor_db
         self.detections += len(radar_map.detections)
         self.maps += 1
@@ -42,19 +45,43 @@ def summarise(
         "format_version": FORMAT_VERSION,
         "source": source,
         "settings": settings,
+        "start_utc": status["start_utc"],
         "duration_s": status["samples"] / SAMPLE_RATE_HZ,
         "frames": status["frames"],
         "maps": tally.maps,
         "detections": tally.detections,
-        "resyncs": status["resyncs"],
+        **{key: status[key] for key in _COUNTS},
+        **{key: _rounded(status[key]) for key in ("outage_s", "overload_s", "late_s")},
         "snr_db": _rounded(status["snr_db"]),
         "cfo_hz": _rounded(status["cfo_hz"]),
         "sfo_ppm": _rounded(status["sfo_ppm"]),
         "floor_db": _rounded(tally.floor_db),
         "ensemble": None,
         "transmitters": [],
-        "warnings": signal_warnings(status),
+        "warnings": delivery_warnings(status) + signal_warnings(status),
     }
+
+
+def delivery_warnings(status: Status) -> list[str]:
+    warnings = []
+    if status["outage_s"]:
+        fault = status["radio_fault"]
+        warnings.append(
+            f"the radio was away for {status['outage_s']:,.1f} s, "
+            f"with {counted(status['reconnects'], 'reconnect')}"
+            + (f", and has not come back: {fault}" if fault else "")
+        )
+    if status["overloads"]:
+        warnings.append(
+            f"overload: this computer could not keep up {counted(status['overloads'], 'time')}, "
+            f"and {status['overload_s']:,.1f} s of signal were dropped: {OVERLOAD_ADVICE}"
+        )
+    if status["late_s"]:
+        warnings.append(
+            f"the radio's samples are {status['late_s']:,.1f} s behind the clock, so times are "
+            "early: its USB port, its network or this computer cannot keep up"
+        )
+    return warnings
 
 
 def signal_warnings(status: Status) -> list[str]:
@@ -86,6 +113,8 @@ def why_no_map(status: Status, cpi_frames: int, advice: str) -> str:
     """The cause of a run without a single map. `advice` is for when no DAB signal was found."""
     samples, frames = status["samples"], status["frames"]
     seconds = f"{samples / SAMPLE_RATE_HZ:.3g} s"
+    if status["overloads"] or status["outage_s"] > samples / SAMPLE_RATE_HZ / 2:
+        return f"no map in {seconds}: {'; '.join(delivery_warnings(status))}"
     if frames and status["resyncs"]:
         return (
             f"lock never held for the {cpi_frames} frames of one map "

@@ -1,116 +1,149 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A gr-osmosdr radio as a source that can always be stopped and says why it failed."""
+"""A radio as a source that lasts all night.
+
+    radio_driver (a process) -> Link -> Timeline -> Backlog -> Recorder, and the flowgraph
+
+One thread listens and reconnects. Another feeds the flowgraph, at the flowgraph's pace, with
+zeros for each gap.
+"""
 
 import contextlib
-import fcntl
-import json
-import os
-import re
-import select
-import signal
-import subprocess
-import sys
-import time
-from pathlib import Path
+import socket
+import threading
+from collections.abc import Callable
+from dataclasses import replace
 
 from gnuradio import gr
 
 from .. import dabradar_python
 from ..errors import RadarError
-from .tuning import SAMPLE_RATE_HZ
+from .radio_backlog import Backlog
+from .radio_link import WAIT_S, Link, RadioSettings
+from .radio_timeline import Delivery, Timeline
+from .recorder import Recorder
+from .selector import ensemble_selector, needs_selector
 
-# Arguments that name none of these make osmosdr search the network and take any radio it finds.
-DRIVERS = (
-    *("rtl", "rtl_tcp", "airspy", "airspyhf", "hackrf", "bladerf", "uhd", "soapy"),
-    *("fcd", "rfspace", "redpitaya", "freesrp", "xtrx", "file"),
-)
-CONNECT_TIMEOUT_S = 3
-OPEN_TIMEOUT_S = 60  # Some radios load firmware first.
-SILENCE_TIMEOUT_S = 3
-PIPE_BYTES = 1 << 20  # 64 ms, the most that Linux grants by default.
+FIRST_RETRY_S, LONGEST_RETRY_S = 0.5, 5.0
 
 
-def driver_of(device: str) -> str:
-    """The driver that osmosdr arguments such as "rtl=0,bias=1" name."""
-    keys = [field.partition("=")[0] for field in re.split("[ ,]", device)]
-    drivers = [key for key in keys if key in DRIVERS]
-    if len(drivers) != 1:
-        raise RadarError(
-            f"--device '{device}' must name one radio, such as rtl=0 or rtl_tcp=HOST:PORT "
-            f"(drivers: {', '.join(DRIVERS)})"
-        )
-    return drivers[0]
+def _joined(*blocks: gr.basic_block) -> gr.hier_block2:
+    outputs = gr.io_signature(1, 1, gr.sizeof_gr_complex)
+    source = gr.hier_block2("radio", gr.io_signature(0, 0, 0), outputs)
+    source.connect(*blocks, source)
+    return source
 
 
 class Radio:
-    """An open radio. `block` gives its samples, for `seconds` or until `close`."""
+    """An open radio. `block` gives its samples at 2.048 MS/s, for `seconds` or until `finish`."""
 
     def __init__(
-        self, device: str, freq_hz: float, gain_db: float, seconds: float | None = None
+        self,
+        settings: RadioSettings,
+        seconds: float | None = None,
+        recorder: Recorder | None = None,
     ) -> None:
-        self._device = device
-        self._remote = driver_of(device) == "rtl_tcp"
-        self._timeout_s = CONNECT_TIMEOUT_S if self._remote else OPEN_TIMEOUT_S
-        self._wanted = None if seconds is None else round(seconds * SAMPLE_RATE_HZ)
-        self._pipe, feed = os.pipe()
-        with contextlib.suppress(OSError):
-            fcntl.fcntl(feed, fcntl.F_SETPIPE_SZ, PIPE_BYTES)
-        request = dict(device=device, freq_hz=freq_hz, gain_db=gain_db, rate_hz=SAMPLE_RATE_HZ)
-        self._driver = subprocess.Popen(
-            [
-                *(sys.executable, "-P", Path(__file__).with_name("radio_driver.py")),
-                json.dumps(request | dict(fd=feed, timeout_s=self._timeout_s)),
-            ],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            pass_fds=[feed],
-            start_new_session=True,  # Ctrl-C is for us: we finish the files, then close it.
-        )
-        os.close(feed)
-        try:
-            self.gain_db = self._await_gain_db()
-            self.block = dabradar_python.iq_file_source(
-                self._pipe,
-                "f32",
-                length_bytes=-1 if self._wanted is None else self._wanted * gr.sizeof_gr_complex,
-            )
-        except BaseException:
-            self.close()
-            raise
-        self._samples, self._heard_at = 0, time.monotonic()
+        self._settings = settings
+        self._recorder = recorder
+        self._finished = threading.Event()
+        self._error: Exception | None = None
+        self._backlog = Backlog()
+        rate_hz = settings.rate_hz
+        self.selector = ensemble_selector(rate_hz) if needs_selector(rate_hz) else None
+        # Not a pipe: shutdown() also frees a writer whose reader has stopped.
+        self._outlet, inlet = socket.socketpair()
+        with inlet:
+            reader = dabradar_python.iq_file_source(inlet.fileno(), settings.sample_type)
+        self.block = _joined(reader, self.selector) if self.selector else reader
+
+        link = self._open()
+        assert link.gain_db is not None
+        self.gain_db = link.gain_db
+        self._timeline = Timeline(self._backlog, rate_hz, settings.sample_bytes, seconds)
+        self._threads = [self._spawn(lambda: self._listen(link)), self._spawn(self._feed)]
+
+    def delivery(self) -> Delivery:
+        return replace(self._timeline.delivery)
 
     def check(self) -> None:
-        """Raise RadarError if the samples have stopped coming. Call it every so often."""
-        samples = self.block.samples_read()
-        if samples == self._wanted:
-            return
-        if self._driver.poll() is None:
-            # Samples that wait in the pipe mean that we are the slow party.
-            if samples != self._samples or select.select([self._pipe], [], [], 0)[0]:
-                self._samples, self._heard_at = samples, time.monotonic()
-            if time.monotonic() - self._heard_at < SILENCE_TIMEOUT_S:
-                return
-        hint = "has the server gone away?" if self._remote else "has it been unplugged?"
-        raise RadarError(
-            f"the radio '{self._device}' stopped sending samples "
-            f"after {samples / SAMPLE_RATE_HZ:.1f} s: {hint}"
-        )
+        """Raise what has ended the stream early, if anything has."""
+        if self._error:
+            raise self._error
+
+    def finish(self) -> None:
+        """End the stream. The flowgraph still gets all that has been recorded."""
+        self._finished.set()
+        self._backlog.end(discard=True)
 
     def close(self) -> None:
-        self._driver.kill()
-        self._driver.communicate()
-        os.close(self._pipe)
+        self.finish()
+        self._end_stream()
+        for thread in self._threads:
+            thread.join()
+        self._outlet.close()
 
-    def _await_gain_db(self) -> float:
-        assert self._driver.stdout
-        if line := self._driver.stdout.readline():
-            reply = json.loads(line)
-            if "gain_db" in reply:
-                return float(reply["gain_db"])
-            cause = reply["error"]
-        elif self._driver.wait() == -signal.SIGALRM:
-            hint = ": is rtl_tcp running there, with no other client?" if self._remote else ""
-            cause = f"no answer in {self._timeout_s} s{hint}"
-        else:
-            cause = f"its driver ended with status {self._driver.returncode}"
-        raise RadarError(f"cannot open the radio '{self._device}': {cause}")
+    def _open(self) -> Link:
+        link = Link(self._settings)
+        with contextlib.ExitStack() as undo:
+            undo.callback(self._outlet.close)
+            undo.callback(link.close)
+            try:
+                while link.gain_db is None:
+                    link.read()
+            except RadarError as cause:
+                device = self._settings.device
+                raise RadarError(f"cannot open the radio '{device}': {cause}") from None
+            undo.pop_all()
+        return link
+
+    def _spawn(self, work: Callable[[], None]) -> threading.Thread:
+        def guarded() -> None:
+            try:
+                work()
+            except Exception as error:
+                self._error = error
+                self.finish()
+                self._end_stream()
+
+        thread = threading.Thread(target=guarded, daemon=True)
+        thread.start()
+        return thread
+
+    def _running(self) -> bool:
+        self._timeline.pass_time()
+        return not (self._finished.is_set() or self._timeline.complete)
+
+    def _listen(self, link: Link) -> None:
+        retry_s = FIRST_RETRY_S
+        while True:
+            try:
+                with contextlib.closing(link):
+                    while self._running():
+                        if self._timeline.has_room(WAIT_S) and (data := link.read()):
+                            self._timeline.add(data)
+                            retry_s = FIRST_RETRY_S
+            except RadarError as cause:
+                if self._settings.driver == "file":  # At its end.
+                    break
+                self._timeline.lose_radio(str(cause))
+            for _ in range(round(retry_s / WAIT_S)):
+                if self._running():
+                    self._finished.wait(WAIT_S)
+            if not self._running():
+                break
+            retry_s = min(2 * retry_s, LONGEST_RETRY_S)
+            link = Link(self._settings)
+        self._backlog.end()
+
+    def _feed(self) -> None:
+        for piece in self._backlog:
+            if self._recorder:
+                self._recorder.write(piece, self._timeline.delivery.start_utc)
+            try:
+                self._outlet.sendall(bytes(piece))  # Of a count, that many zeros.
+            except OSError:  # Closed.
+                break
+        self._end_stream()
+
+    def _end_stream(self) -> None:
+        with contextlib.suppress(OSError):
+            self._outlet.shutdown(socket.SHUT_WR)

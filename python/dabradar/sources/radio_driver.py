@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The program that owns the radio: gr-osmosdr in, cf32 out through a pipe.
+"""The program that owns the radio: gr-osmosdr or SoapySDR in, samples out through a pipe.
 
 It is a process of its own because the drivers print freely, and because osmosdr's rtl_tcp
 client waits for ever, beyond the reach of stop(), when its server is busy or goes away.
@@ -12,6 +12,7 @@ import os
 import signal
 import sys
 import tempfile
+import threading
 from typing import Any
 
 # What librtlsdr prints, or osmosdr throws, and what a user can do about it.
@@ -21,31 +22,99 @@ _CAUSES = {
     "Wrong rtlsdr device index": "no such RTL-SDR is plugged in",
     "can't open TCP connection": "the connection failed: is rtl_tcp running there?",
     "No module named 'osmosdr'": "gr-osmosdr is not installed",
+    "Device::make() no match": "SoapySDR finds no such radio: is it plugged in, and is the "
+    "module for its driver installed?",
 }
 
 
-def _start(
-    fd: int, device: str, freq_hz: float, rate_hz: float, gain_db: float, timeout_s: int
-) -> tuple[Any, float]:
+def _osmosdr(device: str, freq_hz: float, rate_hz: float, gain_db: float) -> tuple[Any, float]:
     import osmosdr
-    from gnuradio import blocks, gr
 
-    signal.alarm(timeout_s)  # Kills us even while a driver waits with the interpreter locked.
     radio = osmosdr.source(device)
-    actual_hz = radio.set_sample_rate(rate_hz)
-    if abs(actual_hz / rate_hz - 1) > 100e-6:
-        raise RuntimeError(f"it runs at {actual_hz / 1e6:g} MS/s, not {rate_hz / 1e6:g}")
+    _require_rate(radio.set_sample_rate(rate_hz), rate_hz)
     radio.set_center_freq(freq_hz)
     radio.set_gain_mode(False)  # Each step of an automatic gain would smear the static paths.
     radio.set_gain(gain_db)
     # The rtl_tcp client reads every gain back as 0, so look up the step that it took.
     with contextlib.suppress(RuntimeError):  # A driver that lists no steps.
         gain_db = radio.get_gain_range().clip(gain_db, True)
+    return radio, gain_db
+
+
+def _soapy(device: str, freq_hz: float, rate_hz: float, gain_db: float) -> tuple[Any, float]:
+    from gnuradio import soapy
+
+    # osmosdr's spelling, soapy=0,driver=NAME, means the same.
+    fields = [field for field in device.split(",") if not field.strip().startswith("soapy")]
+    radio = soapy.source(",".join(fields), "fc32", 1, "", "", [""], [""])
+    try:
+        radio.set_sample_rate(0, rate_hz)
+    except ValueError:
+        steps = (
+            f"{r.minimum() / 1e6:g}" + f" to {r.maximum() / 1e6:g}" * (r.maximum() > r.minimum())
+            for r in radio.get_sample_rate_range(0)
+        )
+        raise RuntimeError(
+            f"it runs at {', '.join(steps)} MS/s, not {rate_hz / 1e6:g}: choose one with --rate"
+        ) from None
+    _require_rate(radio.get_sample_rate(0), rate_hz)
+    radio.set_frequency(0, freq_hz)
+    if radio.has_gain_mode(0):
+        radio.set_gain_mode(0, False)
+    gains = radio.get_gain_range(0)
+    radio.set_gain(0, min(max(gain_db, gains.minimum()), gains.maximum()))
+    return radio, radio.get_gain(0)
+
+
+def _require_rate(actual_hz: float, rate_hz: float) -> None:
+    if abs(actual_hz / rate_hz - 1) > 100e-6:
+        raise RuntimeError(
+            f"it runs at {actual_hz / 1e6:g} MS/s, not {rate_hz / 1e6:g}: choose one with --rate"
+        )
+
+
+def _encoder(driver: str, sample_type: str, fd: int) -> list[Any]:
+    """The blocks from complex samples to the pipe."""
+    from gnuradio import blocks, gr
+
+    if sample_type == "f32":
+        return [blocks.file_descriptor_sink(gr.sizeof_gr_complex, fd)]
+    if sample_type == "s16":
+        return [
+            blocks.complex_to_interleaved_short(True, 32768.0),
+            blocks.file_descriptor_sink(2 * gr.sizeof_short, fd),
+        ]
+    # The RTL-SDR's drivers turn a byte into (byte - 127.4) / 128. This gives back byte - 128.
+    centre = [blocks.add_const_cc(-0.6 / 128 * (1 + 1j))] if "rtl" in driver else []
+    return [
+        *centre,
+        blocks.complex_to_interleaved_char(True, 128.0),
+        blocks.file_descriptor_sink(2 * gr.sizeof_char, fd),
+    ]
+
+
+def _start(
+    fd: int, driver: str, sample_type: str, timeout_s: int, **tuning: Any
+) -> tuple[Any, float]:
+    from gnuradio import gr
+
+    encoder = _encoder(driver, sample_type, fd)
+    if not driver.startswith("soapy:"):
+        import osmosdr  # noqa: F401  Slow on a small computer, and no part of the wait.
+
+    signal.alarm(timeout_s)  # Kills us even while a driver waits with the interpreter locked.
+    radio, gain_db = (_soapy if driver.startswith("soapy:") else _osmosdr)(**tuning)
     graph = gr.top_block()
-    graph.connect(radio, blocks.file_descriptor_sink(gr.sizeof_gr_complex, fd))
+    graph.connect(radio, *encoder)
     graph.start()
     signal.alarm(0)
     return graph, gain_db
+
+
+def _exit_with(graph: Any) -> None:
+    """The closed pipe tells the radar at once that the radio has gone."""
+    graph.wait()
+    os._exit(0)
 
 
 def _redirect_output(fd: int) -> None:
@@ -54,11 +123,11 @@ def _redirect_output(fd: int) -> None:
 
 
 def main() -> None:
-    reply = os.fdopen(os.dup(1), "w")
+    reply, graph = os.fdopen(os.dup(1), "w"), None
     with tempfile.TemporaryFile("w+", errors="replace") as chatter:
         _redirect_output(chatter.fileno())
         try:
-            _graph, gain_db = _start(**json.loads(sys.argv[1]))
+            graph, gain_db = _start(**json.loads(sys.argv[1]))
             outcome: dict[str, Any] = {"gain_db": round(gain_db, 1)}
         except Exception as error:
             chatter.seek(0)
@@ -68,6 +137,8 @@ def main() -> None:
         _redirect_output(os.open(os.devnull, os.O_WRONLY))
     try:
         print(json.dumps(outcome), file=reply, flush=True)
+        if graph:
+            threading.Thread(target=_exit_with, args=[graph], daemon=True).start()
         sys.stdin.read()  # Returns when the radar ends, however it ends.
     finally:
         os._exit(0)

@@ -61,11 +61,14 @@ class ensemble_selector(gr.hier_block2):
         self._converter = dabradar_python.down_converter(*down_converter(rate_hz, offset_hz))
         self.connect(self, self._converter, self)
 
+    def clipped_share(self) -> float:
+        return float(self._converter.clipped_share())
+
     def warnings(self) -> list[str]:
         """Faults of the input so far, which the filter hides from the receiver."""
         found = []
         if share := self._converter.bad_share():
             found.append(f"NaN or infinite values ({100 * share:.2g}%) were read as zero")
-        if (share := self._converter.clipped_share()) > CLIPPED_SHARE:
+        if (share := self.clipped_share()) > CLIPPED_SHARE:
             found.append(f"{share:.1%} of the samples are clipped: lower the gain")
         return found
