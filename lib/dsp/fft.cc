@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/fft.h"
 #include <algorithm>
+#include <ctime>
 #include <fftw3.h>
 #include <gnuradio/fft/fft.h>
 
@@ -36,6 +37,27 @@ void fft::run(const cfloat* from, cfloat* to)
     const buffer<cfloat> source(from, from + size());
     run(source.data(), out.data());
     std::copy_n(out.data(), size(), to);
+}
+
+double best_fft_s(int size)
+{
+    constexpr int rounds = 15, repeats = 400;
+    std::lock_guard lock(gr::fft::planner::mutex());
+    buffer<cfloat> in(size), out(size);
+    const auto plan =
+        fftwf_plan_dft_1d(size, raw(in.data()), raw(out.data()), -1, FFTW_MEASURE);
+    std::fill(in.begin(), in.end(), 1);
+    double best_s = 1;
+    for (int round = 0; round < rounds; round++) {
+        const clock_t began = std::clock();
+        for (int i = 0; i < repeats; i++)
+            fftwf_execute(plan);
+        best_s =
+            std::min(best_s, double(std::clock() - began) / CLOCKS_PER_SEC / repeats);
+    }
+    fftwf_destroy_plan(plan);
+    fftwf_forget_wisdom(); // or later plans would depend on this timing
+    return best_s;
 }
 
 int fast_size(int n)

@@ -32,6 +32,9 @@ private:
     std::shared_ptr<fftwf_plan_s> d_plan;
 };
 
+//! The CPU time of one transform by the best plan that FFTW can find: a yardstick.
+double best_fft_s(int size);
+
 //! The smallest size of at least n that FFTW is quick at; a multiple of 16.
 int fast_size(int n);
 

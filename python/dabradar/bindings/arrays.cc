@@ -184,6 +184,7 @@ void bind_arrays(py::module& m)
         return std::make_unique<radar::integrator>(dab::csi_layout(), settings);
     });
 
+    m.def("best_fft_s", &dsp::best_fft_s, "size"_a);
     bind_instruction_sets(m);
 }
 

@@ -8,6 +8,7 @@ from typing import NoReturn
 import click
 
 from ..errors import RadarError
+from .bench import bench
 from .demo import demo
 from .live import live
 from .process import process
@@ -15,7 +16,7 @@ from .simulate import simulate
 from .study import study
 from .terminal import say
 
-COMMANDS: list[click.Command] = [demo, live, process, simulate, study]
+COMMANDS: list[click.Command] = [bench, demo, live, process, simulate, study]
 
 
 @click.group(
