@@ -7,13 +7,13 @@
 namespace gr::dabradar::dab {
 
 namespace {
-constexpr int reach = 24;
+constexpr int filter_reach = 24;
 
 //! Flat to 810 kHz, and 45 dB down from 925 kHz; the next ensemble begins at 944 kHz.
 const std::vector<float> channel_filter = [] {
     std::vector<float> taps;
-    for (int x = -reach; x <= reach; x++)
-        taps.push_back(dsp::lowpass_tap(x, 2 * 868 / 2048.0, reach, 4));
+    for (int x = -filter_reach; x <= filter_reach; x++)
+        taps.push_back(dsp::lowpass_tap(x, 2 * 868 / 2048.0, filter_reach, 4));
     return taps;
 }();
 } // namespace
@@ -31,7 +31,7 @@ int sample_window::append(const cfloat* in, int n)
             in, in + n, place(d_end), 0, std::plus<>(), std::not_equal_to<>());
     d_end += n;
     if (rejects_neighbours())
-        filter_up_to(d_end - reach);
+        filter_up_to(d_end - filter_reach);
     return n;
 }
 
@@ -54,8 +54,8 @@ void sample_window::close()
 void sample_window::reject_neighbours()
 {
     d_filtered_end = d_begin - slack / 2;
-    d_unfiltered.assign(place(d_filtered_end - reach), place(d_filtered_end));
-    filter_up_to(d_end - reach);
+    d_unfiltered.assign(place(d_filtered_end - filter_reach), place(d_filtered_end));
+    filter_up_to(d_end - filter_reach);
 }
 
 void sample_window::filter_up_to(int64_t end)
@@ -65,10 +65,11 @@ void sample_window::filter_up_to(int64_t end)
     if (n <= 0)
         return;
     cfloat* first = place(d_filtered_end);
-    d_unfiltered.insert(d_unfiltered.end(), first, first + n + reach);
-    kernels::filter(d_unfiltered.data(), channel_filter.data(), 2 * reach + 1, n, first);
+    d_unfiltered.insert(d_unfiltered.end(), first, first + n + filter_reach);
+    kernels::filter(
+        d_unfiltered.data(), channel_filter.data(), 2 * filter_reach + 1, n, first);
     d_unfiltered.erase(d_unfiltered.begin(), d_unfiltered.begin() + n);
-    d_unfiltered.resize(reach);
+    d_unfiltered.resize(filter_reach);
     d_filtered_end += n;
 }
 

@@ -12,6 +12,7 @@ get_filename_component(installed ${package_dir} ABSOLUTE BASE_DIR ${CMAKE_INSTAL
 file(RELATIVE_PATH to_library ${installed} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(dabradar_python PROPERTIES
   PREFIX "" SUFFIX ${python_module_suffix} CXX_VISIBILITY_PRESET hidden
+  UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0
   LIBRARY_OUTPUT_DIRECTORY ${stage} INSTALL_RPATH "$ORIGIN/${to_library}")
 
 # With PYTHONPATH=build/python, the checkout runs without being installed.
