@@ -99,14 +99,12 @@ def dask_executor(address: str) -> Iterator[Executor]:
         from distributed.comm import resolve_address
     except ImportError:
         raise RadarError("--scheduler needs Dask: install python3-distributed") from None
-    # Dask would log pages of traceback before each of the one-line errors here.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         resolve_address(address)  # a Client that fails on a malformed address cannot be closed
         client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError) as error:
         raise RadarError(f"cannot reach the Dask scheduler {address}: {error}") from None
-    with client:
+    with _logs_held(), client:
         if not client.nthreads():
             raise RadarError(f"the Dask scheduler {address} has no workers")
         try:
@@ -117,6 +115,16 @@ def dask_executor(address: str) -> Iterator[Executor]:
             yield client.get_executor(pure=False)
         except KilledWorker:
             raise RadarError("the Dask workers keep dying: see their logs") from None
+
+
+@contextlib.contextmanager
+def _logs_held() -> Iterator[None]:
+    """Dask would log pages of traceback before the one line that says its scheduler is lost."""
+    logging.disable(logging.ERROR)
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)
 
 
 @contextlib.contextmanager
