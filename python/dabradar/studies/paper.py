@@ -60,13 +60,18 @@ def run(runner: Runner, plan: Plan) -> tuple[dict[str, Any], dict[str, Map]]:
     case = (trials.TOWN, HEADLINE_SNR_DB)
     (at_5_db,) = runner.run(town, trials.compare_schemes, [case], plan.headline_trials)
     ((maps,),) = runner.run(town, trials.three_target_maps, [HEADLINE_SNR_DB], 1)
-    headline = {
-        "tracking_nmse_gain_db": -_median_excess(at_5_db, "tracking_nmse_db"),
-        "sensing_nmse_gain_db": -_median_excess(at_5_db, "sensing_nmse_db"),
-        "min_tbr_gain_db": _median_excess(at_5_db, "min_tbr_db"),
+    gains_db = {
+        "tracking_nmse_gain_db": -_excess(at_5_db, "tracking_nmse_db"),
+        "sensing_nmse_gain_db": -_excess(at_5_db, "sensing_nmse_db"),
+        "min_tbr_gain_db": _excess(at_5_db, "min_tbr_db"),
     }
+    headline = {name: float(np.median(gains)) for name, gains in gains_db.items()}
     results: dict[str, Any] = {
         "headline": headline,
+        # The paper's TBR gain is that of one draw, so it matters how much draws differ.
+        "headline_10th_and_90th_percentiles": {
+            name: np.percentile(gains, (10, 90)).tolist() for name, gains in gains_db.items()
+        },
         "settings": _settings(plan),
         "at_5_db": _medians(at_5_db),
     }
@@ -123,8 +128,8 @@ def _settings(plan: Plan) -> dict[str, Any]:
     }
 
 
-def _median_excess(scores: list[Scores], metric: str) -> float:
-    return float(np.median([s["proposed"][metric] - s["open_loop"][metric] for s in scores]))
+def _excess(scores: list[Scores], metric: str) -> np.ndarray:
+    return np.array([s["proposed"][metric] - s["open_loop"][metric] for s in scores])
 
 
 def _columns(rows: list[dict[str, float]]) -> dict[str, list[float]]:

@@ -28,6 +28,7 @@ TRACKERS: dict[str, Callable[[], Any]] = {
     "map_direct": partial(_posterior, ALPHA, map_direct=True),
     "posterior_alpha_0": partial(_posterior, 0.0),
     "proposed": partial(_posterior, ALPHA),
+    "coherent": core.Coherent,
 }
 BOUND = "bound"
 
@@ -103,7 +104,7 @@ def random_scene(rng: np.random.Generator, case: tuple[float, float]) -> Scores:
     truth = simulate_symbols(rng, snr_db, static, [echo], FRAMES)
     measures = (metrics.tbr_db, metrics.range_focus_db, metrics.doppler_focus_db)
     scores = {}
-    for name in ("open_loop", "proposed", BOUND):
+    for name in ("open_loop", "proposed", "coherent", BOUND):
         radar_map = _map(estimate(name, truth).sensing)
         scores[name] = {each.__name__: each(radar_map, *place(echo), FRAMES) for each in measures}
     return scores
