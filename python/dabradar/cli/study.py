@@ -25,7 +25,7 @@ Report = tuple[dict[str, Any], Iterable[tuple[str, "Figure"]]]
 @click.group(invoke_without_command=True)
 @click.pass_context
 def study(context: click.Context) -> None:
-    """Repeat published simulations with the radar's own code."""
+    """Repeat published simulations, or measure sensitivity, with the radar's own code."""
     if context.invoked_subcommand is None:
         click.echo(context.get_help())
 
@@ -90,3 +90,19 @@ def paper(runner: "Runner", quick: bool) -> Report:
     for name, gain_db in results["headline"].items():
         say(f"{name:<40}{gain_db:6.1f}{PUBLISHED[name]:7.1f}")
     return results, draw(results, maps)
+
+
+@study_command
+def sensitivity(runner: "Runner", quick: bool) -> Report:
+    """Measure how weak an echo each preset detects, beside the theoretical limit."""
+    from ..studies.sensitivity import FULL, PERCENTS, QUICK, THEORY, run
+    from ..studies.sensitivity_figure import draw
+
+    results = run(runner, QUICK if quick else FULL)
+    columns = [(kind, percent) for kind in ("level", "loss") for percent in PERCENTS]
+    titles = "".join(f"{f'{kind.title()} at {percent}%':>14}" for kind, percent in columns)
+    say(f"{'dB':<8}{titles}")
+    for name in (THEORY, *results["presets"]):
+        row = (results["headline"].get(f"{name}_{kind}_{percent}_db") for kind, percent in columns)
+        say(f"{name:<8}" + "".join(f"{'-':>14}" if db is None else f"{db:14.1f}" for db in row))
+    return results, [("sensitivity", draw(results))]
