@@ -11,14 +11,19 @@ parameters:
 - id: sample_format
   label: Format
   dtype: enum
-  options: [auto, cu8, cs8, cs16, cf32]
-  option_labels: [From the file, cu8 (RTL-SDR), cs8, cs16, cf32]
+  options: [auto, cu8, cs8, cs16, cs16_be, cs32, cf32, cf32_be, cf64]
+  option_labels: [From the file, cu8 (RTL-SDR), cs8, cs16, cs16_be, cs32, cf32, cf32_be, cf64]
   hide: ${ "part" if sample_format == "auto" else "none" }
 - id: rate_hz
   label: Sample Rate (Hz)
   dtype: raw
   default: ""
   hide: ${ "part" if rate_hz is None else "none" }
+- id: freq_hz
+  label: Ensemble (Hz)
+  dtype: raw
+  default: ""
+  hide: ${ "part" if freq_hz is None else "none" }
 - id: repeat
   label: Repeat
   dtype: bool
@@ -31,7 +36,8 @@ outputs:
 
 asserts:
 - ${ len(path) > 0 }
-- ${ rate_hz is None or rate_hz > 0 }
+- ${ rate_hz is None or 1.999e6 < rate_hz < 10.001e6 }
+- ${ freq_hz is None or 20e6 <= freq_hz <= 6e9 }
 
 templates:
   imports: from gnuradio import dabradar
@@ -40,16 +46,18 @@ templates:
         ${path},
         sample_format=${ None if sample_format == "auto" else repr(str(sample_format)) },
         rate_hz=${ rate_hz or None },
-        repeat=${repeat})
+        repeat=${repeat},
+        freq_hz=${ freq_hz or None })
 
 documentation: |-
   Reads a recording of I/Q samples, as fast as they are taken. Add a Throttle to watch it at its own pace.
 
-  Output: complex samples at 2.048 MS/s, full scale 1.
+  Output: complex samples at 2.048 MS/s, full scale 1, with one ensemble at the centre.
 
-  File: a SigMF recording or a headerless file.
-  Format: needed only when the file's name or metadata does not give it.
-  Sample Rate: that of the recording. Left empty, it is the file's own, or else 2.048 MS/s. Any other rate is refused.
-  Repeat: start again at the end.
+  File: WAV, SigMF, qt-dab or AbracaDABra, a headerless file or a named pipe. Whatever has to be assumed is printed in the console.
+  Format: overrides what the header or the content says.
+  Sample Rate: that of the recording, 2 to 10 MS/s. Left empty, it comes from the header, the name or the signal.
+  Ensemble: its frequency, to choose among several. Left empty, it is the one at the centre, or else the strongest. Give the receiver the same frequency.
+  Repeat: start again at the end. Not for a pipe.
 
 file_format: 1

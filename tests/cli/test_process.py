@@ -41,6 +41,35 @@ def test_a_recording_gives_its_echoes_and_every_file(cli, sky):
     assert cli.summary()["maps"] == 1 and not Path("out/maps").exists()
 
 
+def test_standard_input_needs_no_flag_but_the_channel(cli, sky):
+    Path("sky.cu8").write_bytes(sky.cu8)
+    cli.succeeds(*PROCESS, "--cpi-frames=4")
+    child = cli.start("process", "-", "--out=piped", "--channel=11D", "--cpi-frames=4")
+    out, err = child.communicate(bytes(2048) + sky.samples.astype(">c8").tobytes(), timeout=60)
+    assert (child.returncode, err) == (0, b"")
+    assert read_detections("piped") == read_detections("out") != []
+    source = cli.summary("piped")["source"]
+    assert (source["name"], source["format"]) == ("standard input", "cf32_be")
+    assert len(source["assumed"]) == 3
+    assert all(f"Assumed  {line}" in out.decode() for line in source["assumed"])
+
+
+def test_faults_are_still_warned_of_behind_the_filter(cli, sky):
+    samples = sky.samples[:800_000] * np.exp(2j * np.pi * np.arange(800_000) / 16)
+    values = (2.5 * samples.view(float)).clip(-1, 1).astype("f4")
+    values[900_000] = np.nan
+    values.tofile("sky_221936kHz.bin")
+    out = cli.succeeds("process", "sky_221936kHz.bin", "--out=out", "--cpi-frames=2")
+    assert "are clipped" in out and "NaN" in out
+    assert cli.summary()["settings"]["freq_hz"] == 222.064e6
+    assert cli.summary()["source"]["offset_hz"] == 128e3
+
+
+def test_a_wrong_format_flag_is_obeyed_and_then_blamed(cli, sky):
+    Path("sky.cu8").write_bytes(sky.cu8[: 9 * FRAME_BYTES])
+    assert "try --format cu8" in cli.fails(*PROCESS, "--format=cf32")
+
+
 def test_a_short_recording_says_what_would_do_and_then_does(cli, sky):
     Path("sky.cu8").write_bytes(sky.cu8[: 4 * FRAME_BYTES])
     assert "--cpi-frames 3" in cli.fails(*PROCESS)
@@ -73,6 +102,9 @@ def test_faults_in_the_samples_are_warned_of(cli, sky):
         ("x.cs8", b"time,range\r\n1,2\r\n" * 1000, "text"),
         ("x.cf32", np.full(10**6, np.nan, "f4").tobytes(), "NaN"),
         ("x.bin", bytes(400), "--format"),
+        ("x.wav", b"RIFF\0\0\0\0WAVE", "no data chunk"),
+        ("x.cu8.gz", b"\x1f\x8b\x08" + bytes(400), "gzip"),
+        ("20260101-120000.rspduo.iq", bytes(400), "two channels"),
         ("x.sigmf-data", bytes(400), "no .sigmf-meta"),
         ("x.sigmf-meta", b"{", "not usable SigMF"),
     ],
@@ -94,13 +126,13 @@ def test_a_bad_file_gets_one_line_and_leaves_nothing(cli, name, content, cause):
         ("x.cu8 --out x.cu8 --channel 9A", "cannot write to x.cu8"),
         ("x.cu8 --out x.cu8/out --channel 9A", "cannot write to x.cu8/out"),
         ("x.cu8 x.cu8 --out out --channel 9A", "one recording"),
-        ("x.cu8 --out out --channel 9A --rate 2.4M", "2.4 MS/s"),
+        ("x.cu8 --out out --channel 9A --rate 1.8M", "1.8 MS/s"),
         ("x.cu8 --out out --channel 9A --freq 200M", "disagree"),
         ("x.cu8 --out out --freq 202.928", "202.928M"),
         ("x.cu8 --out out --channel 9A --cpi-frames 0", "frames"),
         ("x.cu8 --out out --channel 9A --ranges 99999999999", "--ranges"),
         ("x.cu8 --out= --channel 9A", "name is empty"),
-        ("x.cu8 --out out --channel 9A --alpha nan", "alpha"),
+        ("x.cu8 --out out --channel 9A --preset paper --alpha nan", "alpha"),
     ],
 )
 def test_a_bad_command_gets_one_line(cli, line, cause):

@@ -109,8 +109,10 @@ def test_the_recording_source_passes_on_format_and_rate(place, tmp_path):
     path = tmp_path / "it's a recording"
     path.write_bytes(bytes(range(256)) * 16)
     assert make(place("recording_source", path=path, sample_format="cs16")).samples == 1024
-    with pytest.raises(dabradar.RadarError, match=r"0\.048 MS/s"):
-        make(place("recording_source", path=path, sample_format="cs16", rate_hz=48e3))
+    source = make(
+        place("recording_source", path=path, sample_format="cs16", rate_hz=4.096e6, freq_hz=2e8)
+    )
+    assert (source.samples, source.freq_hz) == (512, 2e8)
 
 
 @pytest.mark.parametrize(

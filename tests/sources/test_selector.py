@@ -46,8 +46,8 @@ def test_how_the_stream_is_cut_changes_nothing_and_faults_are_counted():
     out, selector = select(samples, 2.4e6, 1e5)
     assert np.isfinite(out).all()
     np.testing.assert_array_equal(out, select(samples, 2.4e6, 1e5, most_items=37)[0])
-    nan, clipped = selector.warnings()
-    assert "NaN" in nan and "1.3% of the samples are clipped" in clipped
+    assert selector.bad_share() == 1 / 60_000
+    assert selector.clipped_share() == pytest.approx(0.013, abs=0.001)
 
 
 @pytest.mark.parametrize("rate_hz", [2_083_333.3, 2_048_030, 2_048_300, 4_096_100, 9_999_999.5])

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """dabradar process"""
 
+import logging
 from pathlib import Path
 
 import click
@@ -8,13 +9,14 @@ import click
 from ..errors import RadarError
 from ..receiver.settings import Settings
 from ..results.folder import RunFolder
-from ..sources import recording_source
+from ..sources import reader
 from ..sources.recording import FORMATS
-from ..sources.tuning import FREQ_LIMITS_HZ, parse_rate_hz
+from ..sources.stream import STANDARD_INPUT
+from ..sources.tuning import parse_rate_hz
 from .options import Parsed, output_options, receiver_options, tuning_options
 from .report import run_to_end
 from .run import Feed, Run
-from .terminal import printable
+from .terminal import printable, say
 
 
 @click.command(short_help="Turn a recording into maps and detections.")
@@ -26,13 +28,13 @@ from .terminal import printable
     "rate_hz",
     type=Parsed(parse_rate_hz),
     metavar="R",
-    help="Sample rate.  [default: from the metadata, else 2.048M]",
+    help="Sample rate, 2M to 10M.  [default: from the header, name or signal, else 2.048M]",
 )
 @click.option(
     "--format",
     "sample_format",
     type=click.Choice(list(FORMATS), case_sensitive=False),
-    help="Sample format.  [default: from the metadata or the extension]",
+    help="Sample format.  [default: from the header or the content]",
 )
 @receiver_options
 def process(
@@ -47,21 +49,26 @@ def process(
 ) -> None:
     """Turn a recording of a DAB broadcast into range-Doppler maps and detections.
 
-    RECORDING is a raw I/Q file, or either file of a SigMF pair, or the pair's bare name.
+    RECORDING is a WAV, SigMF, .uff or headerless I/Q file, a pipe, or - for standard input. What
+    its header, name and content say need not be given. --freq or --channel picks the ensemble.
     """
     if len(recordings) > 1:
         raise click.UsageError(f"give one recording at a time, not {len(recordings)}")
-    path = recordings[0]
-    source = recording_source(path, sample_format, rate_hz)
-    freq_hz = freq_hz or source.freq_hz
-    if not freq_hz or not FREQ_LIMITS_HZ[0] <= freq_hz <= FREQ_LIMITS_HZ[1]:
-        cause = f"gives its frequency as {freq_hz:g} Hz" if freq_hz else "has no frequency"
-        raise RadarError(f"{path} {cause}: give --freq or --channel")
-    feed = Feed(
-        source,
-        {"kind": "recording", "name": printable(Path(path).name)},
-        advice="check the recording's format, sample rate and tuning",
-        check=source.check,
-    )
+    reader.log.setLevel(logging.ERROR)  # The assumptions are printed with the results instead.
     with RunFolder(out, overwrite, save_maps) as folder:
-        run_to_end(Run(folder, freq_hz, settings), feed, source.samples, out)
+        source = reader.recording_source(recordings[0], sample_format, rate_hz, freq_hz=freq_hz)
+        name = "standard input" if recordings[0] == STANDARD_INPUT else Path(recordings[0]).name
+        if not source.freq_hz:
+            raise RadarError(f"{name} has no frequency: give --freq or --channel")
+        for assumption in source.assumed:
+            say(f"{'Assumed':<9}{assumption}")
+        feed = Feed(
+            source,
+            {"kind": "recording", "name": printable(name), **source._description()},
+            advice=source._advice(),
+            check=source.check,
+            clipped_share=source._selector.clipped_share if source._selector else None,
+        )
+        run = Run(folder, source.freq_hz, settings)
+        run.reporters.append(source._warn)
+        run_to_end(run, feed, source.samples, out)

@@ -1,20 +1,32 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A recording as a GNU Radio source."""
 
+import contextlib
+import logging
 import os
+from typing import Any
 
 from gnuradio import gr
 
 from .. import dabradar_python
 from ..errors import RadarError
-from .identify import identify
+from .identify import Opened, identify
+from .plan import plan
+from .selector import ensemble_selector, needs_selector
+from .tuning import FREQ_LIMITS_HZ, SAMPLE_RATE_HZ
+
+log = logging.getLogger(__name__)
 
 
 class recording_source(gr.hier_block2):
-    """Complex samples at 2.048 MS/s, full scale 1, from a raw or SigMF recording.
+    """One ensemble of a recording, centred, at 2.048 MS/s, with full scale 1.
 
-    `sample_format` ("cu8", "cs8", "cs16" or "cf32") and `rate_hz` override what the file's
-    extension or metadata says. `freq_hz` is the recorded centre frequency, or None.
+    `path` may be a pipe, or "-" for standard input. `sample_format` ("cu8", "cs16" and so on)
+    and `rate_hz` override what the recording says; `freq_hz` chooses the ensemble.
+
+    Attributes, None where unknown: `freq_hz` of the ensemble; `samples` to come; `start_time`,
+    a datetime that has a time zone only if the recording gives one; `location`, as (latitude_deg,
+    longitude_deg, altitude_m). `assumed` lists the guesses, which are also logged.
     """
 
     def __init__(
@@ -23,28 +35,85 @@ class recording_source(gr.hier_block2):
         sample_format: str | None = None,
         rate_hz: float | None = None,
         repeat: bool = False,
+        freq_hz: float | None = None,
     ) -> None:
-        recording = identify(path, sample_format, rate_hz)
+        if freq_hz is not None and not FREQ_LIMITS_HZ[0] <= freq_hz <= FREQ_LIMITS_HZ[1]:
+            raise RadarError(f"freq_hz is {freq_hz:g}, and must be from 20 MHz to 6 GHz")
+        try:
+            opened = identify(os.fspath(path), sample_format)
+            with contextlib.closing(opened.stream):
+                if repeat and opened.samples is None:
+                    raise RadarError(f"{opened.stream.name} is a pipe, which cannot be repeated")
+                chosen = plan(opened, rate_hz, freq_hz)
+                reader = _reader(opened, repeat)
+        except OSError as error:
+            raise RadarError(f"cannot read {error.filename or path}: {error.strerror}") from None
+
         super().__init__(
             "recording_source",
             gr.io_signature(0, 0, 0),
             gr.io_signature(1, 1, gr.sizeof_gr_complex),
         )
-        self.freq_hz = recording.freq_hz
-        self.samples = recording.samples
-        self._path = recording.path
-        with recording.path.open("rb") as file:
-            self._reader = dabradar_python.iq_file_source(
-                file.fileno(),
-                recording.sample_type,
-                big_endian=recording.big_endian,
-                offset_bytes=recording.offset_bytes,
-                length_bytes=self.samples * recording.sample_bytes if self.samples else -1,
-                repeat=repeat,
-            )
-        self.connect(self._reader, self)
+        self._opened, self._plan, self._reader = opened, chosen, reader
+        self._selector: ensemble_selector | None = None
+        self.samples = opened.samples
+        if needs_selector(chosen.rate_hz, chosen.offset_hz):
+            self._selector = ensemble_selector(chosen.rate_hz, chosen.offset_hz)
+            self.connect(reader, self._selector, self)
+            self.samples = self.samples and int(self.samples * SAMPLE_RATE_HZ / chosen.rate_hz)
+        else:
+            self.connect(reader, self)
+
+        header_time, named_time = opened.header.start_time, opened.named.start_time
+        self.start_time = header_time or named_time
+        if header_time and named_time and named_time.tzinfo and not header_time.tzinfo:
+            # The header is finer, but only the name tells the zone.
+            zoned = header_time.replace(tzinfo=named_time.tzinfo)
+            self.start_time = zoned if abs(zoned - named_time).total_seconds() < 5 else named_time
+        self.freq_hz = chosen.freq_hz
+        self.location = opened.header.location
+        self.assumed = opened.assumed
+        for assumption in self.assumed:
+            log.warning("%r: assumed %s", opened.stream.name, assumption)
 
     def check(self) -> None:
         """Raise RadarError if reading has failed."""
         if error := self._reader.error():
-            raise RadarError(f"cannot read {self._path}: {error}")
+            raise RadarError(f"cannot read {self._opened.stream.name}: {error}")
+
+    def _description(self) -> dict[str, Any]:
+        """For summary.json."""
+        return {
+            "container": self._opened.header.container,
+            "format": str(self._opened.encoding),
+            "rate_hz": self._plan.rate_hz,
+            "offset_hz": self._plan.offset_hz,
+            "start_time": self.start_time and self.start_time.isoformat(),
+            "location": self.location and self.location._asdict(),
+            "assumed": self.assumed,
+        }
+
+    def _advice(self) -> str:
+        """What to try when no DAB signal is found."""
+        return "; ".join(self._opened.doubts) or (
+            f"read as {self._opened.encoding} at {self._plan.rate_hz / 1e6:g} MS/s, it is not DAB "
+            "or is too weak; check the recording's format, sample rate and tuning"
+        )
+
+    def _warn(self, summary: dict[str, Any]) -> None:
+        """Add what the receiver cannot see."""
+        if self._selector and (share := self._selector.bad_share()):
+            summary["warnings"].append(f"NaN or infinite values ({100 * share:.2g}%) read as zero")
+
+
+def _reader(opened: Opened, repeat: bool) -> Any:
+    stream, samples = opened.stream, opened.samples
+    return dabradar_python.iq_file_source(
+        stream.fd,
+        *opened.encoding,
+        swap_iq=opened.header.q_first,
+        offset_bytes=stream.start + opened.header.offset_bytes,
+        length_bytes=-1 if samples is None else samples * opened.encoding.sample_bytes,
+        repeat=repeat,
+        first_bytes=bytes(memoryview(stream.taken)[opened.header.offset_bytes :]),
+    )

@@ -2,33 +2,51 @@
 """What is known about a recording before its samples are read."""
 
 from dataclasses import dataclass
-from pathlib import Path
+from datetime import datetime
+from typing import NamedTuple
 
-# The --format names, and iq_file_source's name for one component of each.
-FORMATS = {"cu8": "u8", "cs8": "s8", "cs16": "s16", "cf32": "f32"}
+
+class Encoding(NamedTuple):
+    """How I and Q are each stored. The kinds are those of the C++ sample_decoder."""
+
+    kind: str  # "u8", "s16", "f32" and so on.
+    big_endian: bool = False
+
+    @property
+    def sample_bytes(self) -> int:
+        return int(self.kind[1:]) // 4
+
+    def __str__(self) -> str:
+        return f"c{self.kind}" + ("_be" if self.big_endian and self.sample_bytes > 2 else "")
+
+
+# The names that --format takes, which are also the encodings that the content can reveal.
+FORMATS = {
+    str(encoding): encoding
+    for encoding in (
+        *map(Encoding, ("u8", "s8", "s16", "s32", "f32", "f64")),
+        *(Encoding(kind, big_endian=True) for kind in ("s16", "f32")),
+    )
+}
+
+
+class Location(NamedTuple):
+    latitude_deg: float
+    longitude_deg: float
+    altitude_m: float | None  # Above the WGS84 ellipsoid.
 
 
 @dataclass(frozen=True)
 class Recording:
-    """Where the samples lie and how they are stored. None is "the file does not say"."""
+    """What a header or a name says of one channel of samples. None is "it does not say"."""
 
-    path: Path
-    sample_type: str | None = None
-    big_endian: bool = False
+    container: str = "raw"
+    encoding: Encoding | None = None
+    q_first: bool = False
     rate_hz: float | None = None
-    freq_hz: float | None = None
+    centre_hz: float | None = None
+    start_time: datetime | None = None  # Without a time zone, it is the recorder's local time.
+    location: Location | None = None
     offset_bytes: int = 0
+    length_bytes: int | None = None  # None: up to the trailing bytes.
     trailing_bytes: int = 0
-
-    @property
-    def sample_bytes(self) -> int:
-        assert self.sample_type
-        return int(self.sample_type[1:]) // 4
-
-    @property
-    def samples(self) -> int | None:
-        """The number of whole samples, or None for a pipe."""
-        if not self.path.is_file():
-            return None
-        size = self.path.stat().st_size - self.offset_bytes - self.trailing_bytes
-        return max(size, 0) // self.sample_bytes

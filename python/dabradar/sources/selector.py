@@ -7,7 +7,6 @@ from gnuradio import gr
 
 from .. import dabradar_python
 from ..errors import RadarError
-from ..results.summary import CLIPPED_SHARE
 from .tuning import SAMPLE_RATE_HZ
 
 RATE_RANGE_HZ = (2e6, 10e6)
@@ -62,13 +61,9 @@ class ensemble_selector(gr.hier_block2):
         self.connect(self, self._converter, self)
 
     def clipped_share(self) -> float:
+        """Of the input so far. The filter hides clipping from the receiver."""
         return float(self._converter.clipped_share())
 
-    def warnings(self) -> list[str]:
-        """Faults of the input so far, which the filter hides from the receiver."""
-        found = []
-        if share := self._converter.bad_share():
-            found.append(f"NaN or infinite values ({100 * share:.2g}%) were read as zero")
-        if (share := self.clipped_share()) > CLIPPED_SHARE:
-            found.append(f"{share:.1%} of the samples are clipped: lower the gain")
-        return found
+    def bad_share(self) -> float:
+        """The same for NaN and infinite values, which are read as zero."""
+        return float(self._converter.bad_share())
