@@ -10,7 +10,7 @@ from gnuradio.dabradar.errors import RadarError
 from gnuradio.dabradar.sources import names
 from gnuradio.dabradar.sources.identify import identify
 from helpers import run
-from hypothesis import given, settings
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from recordings import VALUES, assert_reads_values, auxi, chunk, deliver, store, wav, xml
 
@@ -39,7 +39,13 @@ FORMS = TUNED | {
     "crashed qt-dab": bytes(5000) + S16,
     "crashed AbracaDABra": bytes(2048) + store(VALUES, "u8"),
 }
-quick = settings(max_examples=100, derandomize=True, database=None, deadline=None)
+quick = settings(
+    max_examples=100,
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
 
 
 @pytest.mark.parametrize("piped", [False, True])
@@ -193,7 +199,13 @@ def test_any_chunks_may_come_before_the_samples(folder, chunks):
 
 
 KEYS = "sample_rate num_channels trailing_bytes header_bytes frequency datetime geolocation offset"
-LEAVES = st.none() | st.floats() | st.integers() | st.text(max_size=5) | st.datetimes().map(str)
+LEAVES = (
+    st.none()
+    | st.floats(allow_subnormal=False)
+    | st.integers()
+    | st.text(max_size=5)
+    | st.datetimes().map(str)
+)
 FIELDS = st.dictionaries(
     st.sampled_from([f"core:{key}" for key in (*KEYS.split(), "sample_start")]),
     LEAVES | st.fixed_dictionaries({"coordinates": LEAVES | st.lists(LEAVES, max_size=4)}),

@@ -57,7 +57,7 @@ def _are_floats(pairs: np.ndarray) -> bool:
         return False
     small, large = np.quantile(sizes[sizes > 0], [0.1, 0.9])
     weaker, stronger = sorted(np.quantile(sizes, 0.8, axis=0))
-    return 1e-12 < small <= large < min(1e12, 1e4 * small) and stronger / 10 < weaker
+    return 1e-12 < small <= large < 1e12 and large / 1e4 < small and stronger / 10 < weaker
 
 
 def _fit(pairs: np.ndarray, value_bytes: int) -> _Fit:
