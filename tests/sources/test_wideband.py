@@ -123,9 +123,11 @@ def test_a_wrong_rate_is_refused_with_the_right_one(tmp_path, true, stated):
         dabradar.recording_source(path, rate_hz=stated * 1e6)
 
 
-@pytest.mark.parametrize("offset_hz", [-128e3, 64e3, 256e3])
-def test_a_shifted_phase_reference_is_not_taken_for_the_centre(tmp_path, offset_hz):
-    path = deliver(tmp_path / "x", tuned(band(2.048e6, offset_hz), 2.048e6, offset_hz))
+@pytest.mark.parametrize(
+    ("rate_hz", "offset_hz"), [(2.048e6, -128e3), (2.048e6, 64e3), (3e6, 384e3), (4e6, 1.1e6)]
+)
+def test_a_shifted_phase_reference_is_not_taken_for_the_centre(tmp_path, rate_hz, offset_hz):
+    path = deliver(tmp_path / "x", tuned(band(rate_hz, offset_hz), rate_hz, offset_hz))
     assert dabradar.recording_source(path).freq_hz == FREQ_HZ
 
 

@@ -12,13 +12,15 @@ EXCERPT_S = 0.32  # Holds two whole frames, wherever it begins.
 LOCK_RANGE_HZ = 48e3  # frame_sync's.
 _BIN_HZ = 8e3
 _EDGE_BINS = 10
+_LEAST_FOCUS = 0.13  # True locks give 0.6 or more at 5 dB SNR, and most false ones under 0.12.
 _USUAL_RATES_HZ = (2048e3, 3072e3, 4096e3, 6144e3, 8192e3)
 
 
 class Ensemble(NamedTuple):
     offset_hz: float  # In the samples as they are stored.
     inverted: bool
-    snr: float  # With the noise counted as signal too.
+    focus: float
+    power: float
 
     @property
     def above_centre_hz(self) -> float:
@@ -33,11 +35,24 @@ def lock(samples: np.ndarray, rate_hz: float, offset_hz: float) -> Ensemble | No
     synchroniser = dabradar_python.Synchroniser()
     if not (frames := synchroniser.run(samples)):
         return None
-    carriers, noise = dabradar_python.demodulate(frames[-1][2][np.newaxis])
-    snr = np.mean(abs(carriers[0, 0]) ** 2) / max(float(noise[0]), 1e-30)
+    if (focus := _focus(frames[-1][2])) < _LEAST_FOCUS:
+        return None
     status = synchroniser.status()
+    power = float(np.var(_finite(samples[::16])))
     sign = -1 if status["inverted"] else 1
-    return Ensemble(offset_hz + sign * status["cfo_hz"], status["inverted"], float(snr))
+    return Ensemble(offset_hz + sign * status["cfo_hz"], status["inverted"], focus, power)
+
+
+def _focus(symbols: np.ndarray) -> float:
+    """The share of the impulse response in its four largest taps.
+
+    The phase reference resembles itself shifted by some multiples of 64 carriers, and the
+    synchroniser locks there too; but the response is then smeared.
+    """
+    carriers = dabradar_python.demodulate(symbols[np.newaxis])[0][0, 0]
+    phases = np.exp(1j * np.angle(carriers * dabradar_python.phase_reference().conj()))
+    taps = abs(np.fft.ifft(np.insert(phases, len(phases) // 2, 0), symbols.shape[1])) ** 2
+    return float(np.sort(taps)[-4:].sum() / taps.sum())
 
 
 def ensembles(samples: np.ndarray, rate_hz: float, expected_hz: float) -> list[Ensemble]:
@@ -49,13 +64,11 @@ def ensembles(samples: np.ndarray, rate_hz: float, expected_hz: float) -> list[E
         if abs(hz - expected_hz) > 2 * _BIN_HZ or not places_hz
     ]
     locks = filter(None, (lock(samples, rate_hz, hz) for hz in places_hz))
-    # The phase reference resembles itself when shifted by a multiple of 64 carriers or so. The
-    # synchroniser locks there too, but with a far lower SNR.
     found: list[Ensemble] = []
-    for new in sorted(locks, key=lambda ensemble: -ensemble.snr):
+    for new in sorted(locks, key=lambda ensemble: -ensemble.focus):
         if all(abs(new.offset_hz - old.offset_hz) > 2 * HALF_BAND_HZ for old in found):
             found.append(new)
-    return found
+    return sorted(found, key=lambda ensemble: -ensemble.power)
 
 
 def _places_hz(samples: np.ndarray, rate_hz: float) -> list[float]:
