@@ -68,6 +68,7 @@ def process(
             advice=source._advice(),
             check=source.check,
             clipped_share=source._selector.clipped_share if source._selector else None,
+            start_time=source.start_time,
         )
         run = Run(folder, source.freq_hz, settings)
         run.reporters.append(source._warn)

@@ -8,6 +8,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from gnuradio import gr
@@ -20,6 +21,7 @@ from ..results.folder import RunFolder
 from ..results.summary import Status, Tally, summarise, why_no_map
 from ..sources.radio_timeline import Delivery
 from ..sources.tuning import describe_freq
+from ..tracking.situation import Labeller, Situation
 
 POLL_S = 0.1
 SUMMARY_EVERY_S = 5.0
@@ -38,6 +40,13 @@ class Feed:
     delivery: Callable[[], Delivery] = Delivery
     clipped_share: Callable[[], float] | None = None  # If a filter hides it from the receiver.
     finish: Callable[[], None] | None = None  # Ends an endless source, for which Ctrl-C is normal.
+    start_time: datetime | None = None  # A recording's. Without a zone, it is this computer's.
+
+    def start_utc(self) -> datetime | None:
+        """When the first sample was taken. A radio knows only once that has come."""
+        told = self.delivery().start_utc
+        start = datetime.fromisoformat(told) if told else self.start_time
+        return start.astimezone(UTC) if start else None
 
 
 class Run:
@@ -51,6 +60,9 @@ class Run:
         self.tally = Tally()
         # Called on the scheduler's thread with each map, so they must not wait for anything.
         self.listeners: list[Callable[[RadarMap], None]] = [folder.add, self.tally.add]
+        # On that thread too: `labeller` completes each map's situation, then `observers` get it.
+        self.labeller: Labeller | None = None
+        self.observers: list[Callable[[Situation], None]] = []
         # Called on execute()'s thread with each summary before it is written, to add to it.
         self.reporters: list[Callable[[dict[str, Any]], None]] = []
         self.stop_signal = 0
@@ -66,6 +78,7 @@ class Run:
         `watch` is called on this thread several times a second. Raises RadarError, after
         writing what there is, if something failed or no map came of it.
         """
+        self._feed = feed
         with self._catching_signals():
             failure = self._flow(feed, watch)
             status = self._status(feed)
@@ -115,6 +128,13 @@ class Run:
     def _on_map(self, radar_map: RadarMap) -> None:
         for listener in self.listeners:
             listener(radar_map)
+        start = self._feed.start_utc()
+        utc = start + timedelta(seconds=radar_map.time_s) if start else None
+        situation = Situation(radar_map, utc)
+        if self.labeller:
+            situation = self.labeller(situation)
+        for observer in self.observers:
+            observer(situation)
 
     def _flow(self, feed: Feed, watch: Callable[[Status], None]) -> BaseException | None:
         graph = gr.top_block()
