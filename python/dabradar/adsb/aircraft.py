@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""An aircraft as ADS-B has it at one instant, and as the radar should see it."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Aircraft:
+    """The callsign comes off the air: show it only as text."""
+
+    icao: str  # Six hex digits in lower case, after a ~ if the address is not ICAO's.
+    callsign: str  # Empty until one is heard.
+    range_m: float  # Bistatic, as predicted.
+    doppler_hz: float  # From the reported velocity.
+    latitude_deg: float = 0.0
+    longitude_deg: float = 0.0
+    altitude_m: float = 0.0
+    east_m: float = 0.0  # From the receiver.
+    north_m: float = 0.0
+    track_deg: float = 0.0  # Clockwise from true north.
+    speed_mps: float = 0.0  # Over the ground.

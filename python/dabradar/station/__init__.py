@@ -1,0 +1,7 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where the receiver and the transmitters stand, and what follows from that."""
+
+from .geometry import Geometry, Site
+from .station import Station
+
+__all__ = ["Geometry", "Site", "Station"]
