@@ -78,12 +78,10 @@ void coherent::observe(const cfloat* received, int m, float noise_variance)
     if (d_usual_variance > 0)
         noise_variance = std::min(
             noise_variance, 10 * d_usual_variance * std::norm(d_static.receiver_gain()));
-    // The phase reference lies on the axes, and each symbol turns the alphabet by 45
-    // degrees.
     kernels::soft_decide(received + m * carriers,
                          d_static.now(),
                          carriers,
-                         m % 2 ? 1 : cfloat(phasor(1 / 8.0)),
+                         dab::alphabet_rotation(m),
                          noise_variance,
                          d_observed.data(),
                          d_symbols.data());

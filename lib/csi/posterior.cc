@@ -57,23 +57,25 @@ void posterior::track(const cfloat* received,
                       float noise_variance,
                       const frame_outputs& out)
 {
-    for (int at = 0; at < dab::frame_symbols * carriers; at += carriers) {
-        if (at == 0)
-            start_frame(received, out.sensing);
-        else
-            advance(received + at, noise_variance, out.sensing + at);
+    start_frame(received, out.sensing);
+    if (out.symbols)
+        std::copy_n(dab::phase_reference().data(), carriers, out.symbols);
+    for (int m = 0, at = 0; m < dab::frame_symbols; m++, at += carriers) {
+        if (m > 0)
+            advance(received + at,
+                    m,
+                    noise_variance,
+                    out.sensing + at,
+                    out.symbols ? out.symbols + at : nullptr);
         if (out.tracking)
             d_channel.copy_to(out.tracking + at);
-        if (out.symbols)
-            d_symbols.copy_to(out.symbols + at);
     }
 }
 
 // Every carrier is sent at the same power, so the gain needs no decisions. A fit against
 // the tracking CSI would be biased by the noise in it, which changes through each frame.
-float posterior::gain_correction(const cfloat* received) const
+float posterior::gain_correction(float energy) const
 {
-    const float energy = dsp::energy(received, carriers);
     return energy > 1e-6f * d_reference_energy ? std::sqrt(d_reference_energy / energy)
                                                : 1;
 }
@@ -89,47 +91,51 @@ void posterior::start_frame(const cfloat* received, cfloat* sensing)
         dsp::buffer<cfloat> before(carriers);
         d_channel.copy_to(before.data());
         d_phase_rad = std::arg(dsp::inner(sensing, before.data(), carriers));
-        const auto correction =
-            std::polar<float>(gain_correction(received), -d_phase_rad);
+        const auto correction = std::polar<float>(
+            gain_correction(dsp::energy(received, carriers)), -d_phase_rad);
         for (int c = 0; c < carriers; c++)
             sensing[c] *= correction;
     }
     d_channel.assign(sensing);
-    d_symbols.assign(known.data());
 }
 
-void posterior::advance(const cfloat* received, float noise_variance, cfloat* sensing)
+void posterior::advance(
+    const cfloat* received, int m, float noise_variance, cfloat* sensing, cfloat* symbols)
 {
-    d_channel.mirror_edges();
     const auto band = [&](int h) {
-        return kernels::posterior_band{ half_band,
-                                        d_alpha,
-                                        received + h * half_band,
-                                        d_channel.half(h),
-                                        d_symbols.half(h) };
+        return kernels::posterior_band{
+            half_band, d_channel.half(h), d_predicted.half(h), d_turned.half(h)
+        };
     };
+    const cfloat rotation = dab::alphabet_rotation(m);
+    const cfloat turn = std::polar<float>(1, -d_phase_rad) * std::conj(rotation);
+    d_channel.mirror_edges();
+    const auto low = kernels::posterior_predict(band(0), d_alpha, received, turn);
+    const auto high =
+        kernels::posterior_predict(band(1), d_alpha, received + half_band, turn);
 
     cfloat correction = 1;
     if (d_follow_receiver) {
-        const auto so_far = std::polar<float>(1, -d_phase_rad);
-        d_phase_rad += std::arg(kernels::posterior_phase_error(band(0), so_far) +
-                                kernels::posterior_phase_error(band(1), so_far));
-        correction = std::polar<float>(gain_correction(received), -d_phase_rad);
+        const float error_rad = std::arg(low.product + high.product);
+        d_phase_rad += error_rad;
+        correction = std::polar(gain_correction(low.energy + high.energy), -error_rad);
     }
 
     const float noise = std::max(noise_variance * std::norm(correction), 1e-20f);
     for (int h : { 0, 1 }) {
+        const int at = h * half_band;
         const auto sums = kernels::posterior_update(band(h),
                                                     { correction,
                                                       noise,
                                                       d_map_direct,
-                                                      d_next_channel.half(h),
-                                                      sensing + h * half_band });
+                                                      sensing + at,
+                                                      symbols ? symbols + at : nullptr });
         d_sum_k += sums.tracking;
         d_sum_g += sums.sensing;
     }
     d_cells += carriers;
-    std::swap(d_channel, d_next_channel);
+    for (int c = 0; symbols && c < carriers; c++)
+        symbols[c] *= rotation;
 }
 
 } // namespace gr::dabradar::csi

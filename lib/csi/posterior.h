@@ -44,12 +44,17 @@ private:
     };
 
     void start_frame(const cfloat* received, cfloat* sensing);
-    void advance(const cfloat* received, float noise_variance, cfloat* sensing);
-    float gain_correction(const cfloat* received) const;
+    //! `symbols` may be null.
+    void advance(const cfloat* received,
+                 int m,
+                 float noise_variance,
+                 cfloat* sensing,
+                 cfloat* symbols);
+    float gain_correction(float energy) const;
 
     const float d_alpha;
     const bool d_map_direct, d_follow_receiver;
-    band_values d_channel, d_next_channel, d_symbols;
+    band_values d_channel, d_predicted, d_turned;
     float d_reference_energy = 0; //!< of the first symbol after a reset
     double d_phase_rad = 0;       //!< the receiver's, at the last symbol
     double d_sum_k = 0, d_sum_g = 0, d_cells = 0;

@@ -101,8 +101,7 @@ void static_channel::denoise(float noise_variance)
 // The shapes are all but orthogonal, so each gain is fitted by itself.
 void static_channel::follow(const cfloat* observed)
 {
-    volk_32f_x2_subtract_32f(
-        as_floats(d_error.data()), as_floats(observed), as_floats(now()), 2 * carriers);
+    kernels::subtract(observed, now(), carriers, d_error.data());
     const cfloat before = receiver_gain();
     for (size_t t = 0; t < d_shapes.size(); t++)
         d_gains[t] +=

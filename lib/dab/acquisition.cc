@@ -36,8 +36,7 @@ acquisition::acquisition(const sample_window& samples, symbol_reader& reader)
 
 const cfloat* acquisition::short_spectrum(int64_t first)
 {
-    volk_32fc_32f_multiply_32fc(
-        d_spectrum.in.data(), d_samples.at(first, false), d_taper.data(), block);
+    d_taper.apply(d_samples.at(first, false), 0, block, d_spectrum.in.data());
     d_spectrum.run();
     return d_spectrum.out.data();
 }
@@ -98,7 +97,12 @@ acquisition::candidate acquisition::try_reference(int64_t null_end, front_end ra
     frame_clock clock;
     clock.origin = null_end + guard_length;
     clock.advance = guard_length / 2;
-    radio.learn(d_samples, clock.origin, data_length - symbol_length);
+    kernels::moments sums;
+    kernels::add_moments(d_samples.at(clock.origin, radio.slipped),
+                         round_up(data_length - symbol_length),
+                         radio.dc,
+                         sums);
+    radio.learn(sums);
     clock.cfo_hz = d_reader.match_guards(radio, clock).cfo_hz(0);
 
     // Only the phases count, so that a tone weighs no more than one carrier.

@@ -40,7 +40,7 @@ private:
     const sample_window& d_samples;
     symbol_reader& d_reader;
     dsp::fft d_spectrum, d_delays;
-    std::vector<float> d_taper;
+    dsp::weights d_taper;
 };
 
 } // namespace gr::dabradar::dab

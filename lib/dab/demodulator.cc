@@ -15,14 +15,16 @@ demodulator::demodulator()
     const double unit_noise_gain = 1 / std::sqrt(half_band * 3 / 8.0);
     for (int c = 0; c < carriers; c++)
         d_weights[c] =
-            std::conj(phase_reference()[c]) *
+            phase_reference()[c] *
             float(unit_noise_gain * dsp::hann((c % half_band + 0.5) / half_band));
 }
 
 frame_levels demodulator::demodulate(const cfloat* windows, cfloat* out)
 {
     for (int m = 0; m < frame_symbols; m++) {
-        d_fft.run(windows + m * fft_size, d_fft.out.data());
+        // The transform's scattered reads would wait for memory; a copy streams it in.
+        std::copy_n(windows + m * fft_size, fft_size, d_fft.in.data());
+        d_fft.run();
         pick_carriers(d_fft.out.data(), out + m * carriers);
     }
     const float noise = noise_variance(out);
@@ -35,7 +37,7 @@ frame_levels demodulator::demodulate(const cfloat* windows, cfloat* out)
 float demodulator::noise_variance(const cfloat* reference_symbol)
 {
     for (int first : { 0, half_band }) {
-        volk_32fc_x2_multiply_32fc(
+        volk_32fc_x2_multiply_conjugate_32fc(
             d_delays.in.data(), reference_symbol + first, &d_weights[first], half_band);
         d_delays.run();
         volk_32fc_magnitude_squared_32f(&d_power[first], d_delays.out.data(), half_band);

@@ -5,10 +5,9 @@
 
 namespace gr::dabradar::dab {
 
-void front_end::learn(const sample_window& samples, int64_t first, int n)
+void front_end::learn(const kernels::moments& sums)
 {
-    n -= n % vector_multiple;
-    const auto sums = kernels::sample_moments(samples.at(first, slipped), n, dc);
+    const int n = sums.count;
     const cfloat shift = sums.sum / float(n);
     const float power = std::max(sums.energy / n - std::norm(shift), 1e-30f);
     if (frames == 0)

@@ -14,8 +14,8 @@ struct front_end {
     float gain = 1; //!< brings the first frame to unit power, whatever the file's scale
     int frames = 0; //!< how many went into dc and image
 
-    //! Refines dc and image with the n samples from `first`, about a frame of them.
-    void learn(const sample_window& samples, int64_t first, int n);
+    //! Refines dc and image with the moments of about a frame of samples, less dc.
+    void learn(const kernels::moments& sums);
 
     //! The `image`, if it stands clear of the error of estimating it.
     cfloat image_to_cancel() const { return std::abs(image) > 0.006f ? image : 0; }

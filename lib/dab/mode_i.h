@@ -27,6 +27,15 @@ constexpr int carrier_number(int index)
 //! The phase reference symbol's carriers, clause 14.3.2.
 const dsp::buffer<cfloat>& phase_reference();
 
+/*!
+ * Symbol m of a frame takes its points from (+-1 +-j) / sqrt(2) times this: the phase
+ * reference lies on the axes, and each symbol turns the alphabet by 45 degrees.
+ */
+constexpr cfloat alphabet_rotation(int m)
+{
+    return m % 2 ? cfloat(1) : cfloat(0.70710678f, 0.70710678f);
+}
+
 //! Picks the carriers out of an FFT's bins.
 void pick_carriers(const cfloat* bins, cfloat* out, int size = fft_size);
 //! The reverse. The other bins stay as they are.

@@ -12,8 +12,10 @@ constexpr int filter_reach = 24;
 //! Flat to 810 kHz, and 45 dB down from 925 kHz; the next ensemble begins at 944 kHz.
 const std::vector<float> channel_filter = [] {
     std::vector<float> taps;
-    for (int x = -filter_reach; x <= filter_reach; x++)
-        taps.push_back(dsp::lowpass_tap(x, 2 * 868 / 2048.0, filter_reach, 4));
+    for (int x = -filter_reach; x < filter_reach; x++)
+        taps.push_back(x > -filter_reach
+                           ? dsp::lowpass_tap(x, 2 * 868 / 2048.0, filter_reach, 4)
+                           : 0);
     return taps;
 }();
 } // namespace
@@ -67,7 +69,7 @@ void sample_window::filter_up_to(int64_t end)
     cfloat* first = place(d_filtered_end);
     d_unfiltered.insert(d_unfiltered.end(), first, first + n + filter_reach);
     kernels::filter(
-        d_unfiltered.data(), channel_filter.data(), 2 * filter_reach + 1, n, first);
+        d_unfiltered.data(), channel_filter.data(), 2 * filter_reach, n, first);
     d_unfiltered.erase(d_unfiltered.begin(), d_unfiltered.begin() + n);
     d_unfiltered.resize(filter_reach);
     d_filtered_end += n;

@@ -8,6 +8,7 @@
 namespace gr::dabradar::dab {
 
 namespace {
+constexpr int block = kernels::resampler_block;
 constexpr int lead = dsp::interpolator_reach + 2;
 constexpr int span = round_up(fft_size + 2 * lead);
 constexpr int matched_length = guard_length - guard_length % vector_multiple;
@@ -70,8 +71,7 @@ symbol_reader::symbol_reader(const sample_window& samples)
     : d_samples(samples),
       d_tuned_hz(0),
       d_phasors(span, 1),
-      d_derotated(span),
-      d_window(fft_size),
+      d_derotated(block + span),
       d_fft(fft_size, dsp::fft::forward)
 {
 }
@@ -89,12 +89,13 @@ void symbol_reader::tune(double cfo_hz)
     }
 }
 
-void symbol_reader::read(const front_end& radio,
-                         const frame_clock& clock,
-                         int count,
-                         cfloat* out)
+kernels::moments symbol_reader::read(const front_end& radio,
+                                     const frame_clock& clock,
+                                     int count,
+                                     cfloat* out)
 {
     tune(clock.cfo_hz);
+    kernels::moments seen;
     for (int m = 0; m < count; m++, out += fft_size) {
         const frame_clock window = clock.moved(m * symbol_length - clock.advance);
         const double position = lead + window.offset;
@@ -110,12 +111,22 @@ void symbol_reader::read(const front_end& radio,
                           direct * unwind,
                           image * unwind,
                           d_phasors.data(),
-                          d_derotated.data());
-        dsp::resample(
-            d_derotated.data(), position, clock.step, fft_size, d_window.data());
-        std::rotate_copy(
-            d_window.begin(), d_window.begin() + clock.advance, d_window.end(), out);
+                          d_derotated.data() + block,
+                          seen);
+        const auto copy = [&](int from, int length, int to) {
+            dsp::resample(d_derotated.data(),
+                          block + position + from * clock.step,
+                          clock.step,
+                          length,
+                          out + to);
+        };
+        // Whole blocks only: the first copy starts early, and the last mends that.
+        const int head = round_up(clock.advance, block), rest = fft_size - clock.advance;
+        copy(clock.advance - head, head, fft_size - head);
+        copy(clock.advance, fft_size - head, 0);
+        copy(fft_size - block, block, rest - block);
     }
+    return seen;
 }
 
 const cfloat* symbol_reader::reference_bins(const front_end& radio,

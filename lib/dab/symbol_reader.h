@@ -44,9 +44,11 @@ public:
 
     /*!
      * Writes the FFT windows of `count` symbols. Each is rotated so that the path at
-     * range zero has no delay, wherever the window lies.
+     * range zero has no delay, wherever the window lies. Returns the moments of the
+     * samples read.
      */
-    void read(const front_end& radio, const frame_clock& clock, int count, cfloat* out);
+    kernels::moments
+    read(const front_end& radio, const frame_clock& clock, int count, cfloat* out);
     //! The FFT of the phase reference symbol; valid until the next call.
     const cfloat* reference_bins(const front_end& radio, const frame_clock& clock);
     //! The channel at each carrier, by the phase reference symbol.
@@ -58,7 +60,7 @@ private:
 
     const sample_window& d_samples;
     double d_tuned_hz;
-    dsp::buffer<cfloat> d_phasors, d_derotated, d_window;
+    dsp::buffer<cfloat> d_phasors, d_derotated;
     dsp::fft d_fft;
 };
 

@@ -97,8 +97,6 @@ void synchroniser::search()
 synchroniser::verdict synchroniser::measure_frame()
 {
     const bool first = d_state == state::acquired;
-    if (!first)
-        d_radio.learn(d_samples, d_clock.origin, last_symbol);
     const guard_match guards = d_reader.match_guards(d_radio, d_clock);
     if (!guards.intact())
         return verdict::broken;
@@ -149,8 +147,9 @@ synchroniser::verdict synchroniser::measure_frame()
 
 frame_info synchroniser::emit(cfloat* out)
 {
-    d_clock.advance = d_profile.best_advance();
-    d_reader.read(d_radio, d_clock, frame_symbols, out);
+    if (d_state == state::acquired || d_status.frames % 4 == 0) // paths change slowly
+        d_clock.advance = d_profile.best_advance();
+    d_radio.learn(d_reader.read(d_radio, d_clock, frame_symbols, out));
     const frame_info info{ d_clock.sample_at(fft_size / 2) / sample_rate_hz,
                            d_state == state::acquired };
     d_state = state::locked;

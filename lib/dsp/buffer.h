@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernels/types.h"
+#include "kernels/vectors.h"
 #include <volk/volk.h>
 #include <volk/volk_alloc.hh>
 
@@ -11,14 +11,23 @@ namespace gr::dabradar::dsp {
 template <class T>
 using buffer = volk::vector<T>;
 
-//! The sum of a conj(b).
-inline cfloat inner(const cfloat* a, const cfloat* b, int n)
-{
-    cfloat sum;
-    volk_32fc_x2_conjugate_dot_prod_32fc(&sum, a, b, n);
-    return sum;
-}
+using kernels::inner;
 
 inline float energy(const cfloat* x, int n) { return inner(x, x, n).real(); }
+
+//! Real weights for complex numbers: each is held twice, so that nothing is shuffled.
+class weights
+{
+public:
+    void push_back(float weight) { d_twice.insert(d_twice.end(), 2, weight); }
+    //! out = x times the n weights from `first` on.
+    void apply(const cfloat* x, int first, int n, cfloat* out) const
+    {
+        kernels::multiply(as_floats(x), &d_twice[2 * first], 2 * n, as_floats(out));
+    }
+
+private:
+    buffer<float> d_twice;
+};
 
 } // namespace gr::dabradar::dsp

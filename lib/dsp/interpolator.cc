@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/interpolator.h"
 #include "dsp/taper.h"
+#include "kernels/vectors.h"
 #include <vector>
 
 namespace gr::dabradar::dsp {
@@ -36,13 +37,11 @@ void resample(const cfloat* in, double position, double step, int n, cfloat* out
 cfloat interpolate(const cfloat* in, double position)
 {
     const auto fine = static_cast<int64_t>(position * resampler_phases + 0.5);
-    const float* taps = table() + fine % resampler_phases * resampler_taps;
-    in += fine / resampler_phases - (resampler_taps / 2 - 1);
-    cfloat sums[4];
-    for (int t = 0; t < resampler_taps; t += 4)
-        for (int i = 0; i < 4; i++)
-            sums[i] += in[t + i] * taps[t + i];
-    return sums[0] + sums[1] + sums[2] + sums[3];
+    static const std::vector<cfloat> taps(table(),
+                                          table() + resampler_phases * resampler_taps);
+    return kernels::inner(in + fine / resampler_phases - (resampler_taps / 2 - 1),
+                          &taps[fine % resampler_phases * resampler_taps],
+                          resampler_taps);
 }
 
 } // namespace gr::dabradar::dsp

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/sample_decoder.h"
 #include "dsp/require.h"
+#include "kernels/samples.h"
 #include <algorithm>
 #include <cstring>
 #include <limits>
@@ -27,6 +28,12 @@ void convert(const uint8_t* __restrict bytes, int values, float* __restrict out)
     }
 }
 
+template <bool is_signed>
+void convert_8(const uint8_t* bytes, int values, float* out)
+{
+    kernels::from_bytes(bytes, values, is_signed, out);
+}
+
 void convert_24(const uint8_t* bytes, int values, float* out)
 {
     for (int i = 0; i < values; i++, bytes += 3)
@@ -37,7 +44,7 @@ constexpr struct {
     const char* name;
     int bytes;
     void (*convert)(const uint8_t*, int, float*);
-} types[] = { { "u8", 1, convert<uint8_t> },   { "s8", 1, convert<int8_t> },
+} types[] = { { "u8", 1, convert_8<false> },   { "s8", 1, convert_8<true> },
               { "u16", 2, convert<uint16_t> }, { "u32", 4, convert<uint32_t> },
               { "s16", 2, convert<int16_t> },  { "s24", 3, convert_24 },
               { "s32", 4, convert<int32_t> },  { "f32", 4, convert<float> },

@@ -6,7 +6,6 @@
 #include <hwy/foreach_target.h>
 
 #include "kernels/simd-inl.h"
-#include <hwy/contrib/math/math-inl.h>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::dabradar::kernels::HWY_NAMESPACE {
@@ -27,67 +26,95 @@ HWY_INLINE cvec nearest_point(cvec w)
              hn::CopySignToAbs(splat(root_half), w.im) };
 }
 
-//! The chance that a bit with this log-likelihood ratio is decided wrongly.
-HWY_INLINE vec error_probability(vec log_ratio)
+//! Where a bit's likelihoods differ by more powers of two, a float cannot hold the doubt.
+constexpr float certain_bits = 26;
+//! Times a part of Y conj(H), over the noise variance, this is log2 of a bit's odds.
+constexpr float bits_per_part = 4 * root_half * 1.44269504f;
+
+//! 2^-bits, to 4 parts in a million, but no less than 2^-certain_bits.
+HWY_INLINE vec odds_against(vec bits)
 {
-    // The cap keeps later products clear of denormal numbers, which are slow.
-    const vec odds = hn::Exp(tag(), hn::Neg(hn::Min(hn::Abs(log_ratio), splat(30.f))));
-    return odds / (odds + splat(1.f));
+    const hn::RebindToSigned<tag> integers;
+    // Adding this rounds to a whole number, and leaves it in the float's last bits.
+    const vec rounder = splat(0x1.8p23f + 127);
+    bits = hn::Min(bits, splat(certain_bits));
+    const vec rounded = rounder - bits;
+    const vec x = (rounder - rounded) - bits;
+    vec sum = splat(0.00957010f);
+    for (const float term : { 0.05591786f, 0.24024745f, 0.69312181f, 0.99999926f })
+        sum = hn::MulAdd(sum, x, splat(term));
+    return sum * hn::BitCast(tag(), hn::ShiftLeft<23>(hn::BitCast(integers, rounded)));
 }
 
-//! (11) and (12)
-HWY_INLINE cvec predict(planar channel, float alpha, int i)
+HWY_INLINE bool all_certain(vec bits_re, vec bits_im)
 {
-    const cvec neighbours = add(load(channel, i - 1), load(channel, i + 1));
-    return mul_add(neighbours, splat(alpha / 2), mul(load(channel, i), splat(1 - alpha)));
+    return hn::AllTrue(tag(), hn::Min(bits_re, bits_im) > splat(certain_bits));
 }
 
-cfloat posterior_phase_error(const posterior_band& band, cfloat correction)
+symbol_fit posterior_predict(const posterior_band& band_in,
+                             float alpha,
+                             const cfloat* received,
+                             cfloat turn)
 {
-    cvec sum = splat(cfloat());
+    const posterior_band band = band_in; // the stores below could alias the original
+    cvec product = splat(cfloat());
+    vec energy = splat(0.f);
     for (int i = 0; i < band.n; i += lanes) {
-        const cvec y = mul(load(band.received + i), splat(correction));
-        const cvec w =
-            mul_conj(y, mul(predict(band.channel, band.alpha, i), load(band.symbols, i)));
-        sum = add(sum, mul_conj(w, nearest_point(w)));
+        const cvec neighbours = add(load(band.channel, i - 1), load(band.channel, i + 1));
+        const cvec predicted = mul_add( // (11), (12)
+            neighbours,
+            splat(alpha / 2),
+            mul(load(band.channel, i), splat(1 - alpha)));
+        const cvec y = mul(load(received + i), splat(turn));
+        store(predicted, band.predicted, i);
+        store(y, band.turned, i);
+        const cvec w = mul_conj(y, predicted);
+        product = add(product, mul_conj(w, nearest_point(w)));
+        energy = energy + norm(y);
     }
-    return total(sum);
+    return { total(product), total(energy) };
 }
 
+// (19) keeps each symbol on one of two QPSK alphabets, so the best of the four
+// transitions (18) is the one that leads to the nearest point of the right alphabet.
 gain_sums posterior_update(const posterior_band& band_in, const posterior_step& step_in)
 {
-    // Local copies: the stores below could alias the originals.
     const posterior_band band = band_in;
     const posterior_step step = step_in;
     const vec one = splat(1.f), noise = splat(step.noise_variance);
     vec sum_k = splat(0.f), sum_g = sum_k;
     for (int i = 0; i < band.n; i += lanes) {
-        const cvec y = mul(load(band.received + i), splat(step.correction));
-        const cvec predicted = predict(band.channel, band.alpha, i);
+        const cvec y = mul(load(band.turned, i), splat(step.correction));
+        const cvec predicted = load(band.predicted, i);
         const vec predicted_var = norm(sub(load(band.channel, i), predicted)); // (21)
-
-        const cvec before = load(band.symbols, i);
-        const cvec w = mul_conj(y, mul(predicted, before));
-        const cvec symbol = mul(before, nearest_point(w)); // (18), (19)
-        store(symbol, band.symbols, i);
-        const cvec innovation = sub(mul_conj(y, symbol), predicted); // (20)
+        const cvec w = mul_conj(y, predicted);
+        const cvec point = nearest_point(w);
+        const cvec innovation = sub(mul_conj(y, point), predicted); // (20)
 
         vec k = one, g = one;
         if (!step.map_direct) {
             // (23) is a product of two independent bits, the signs of w's parts.
-            const vec scale = splat(4 * root_half) / (noise + predicted_var); // (22)
-            const vec wrong_re = error_probability(w.re * scale);
-            const vec wrong_im = error_probability(w.im * scale);
-            const vec ambiguity = splat(2.f) * (wrong_re + wrong_im);
-            const vec observed_var =
-                hn::MulAdd(norm(predicted), ambiguity, noise);  // (24)
-            k = predicted_var / (predicted_var + observed_var); // (26)
-            const vec posterior = (one - wrong_re) * (one - wrong_im);
-            const vec eta = (posterior - splat(0.25f)) * splat(1 / 0.75f); // (31)
-            g = hn::MulAdd(hn::ZeroIfNegative(eta), one - k, k);           // (29)
+            const vec precision = one / (noise + predicted_var); // (22)
+            const vec scale = splat(bits_per_part) * precision;
+            const vec bits_re = hn::Abs(w.re) * scale, bits_im = hn::Abs(w.im) * scale;
+            k = predicted_var * precision;
+            if (!all_certain(bits_re, bits_im)) {
+                const vec a = odds_against(bits_re), b = odds_against(bits_im);
+                const vec posterior = one / ((one + a) * (one + b));
+                const vec ambiguity =
+                    hn::MulAdd(a + a, b, a + b) * (posterior + posterior);
+                const vec observed_var =
+                    hn::MulAdd(norm(predicted), ambiguity, noise);  // (24)
+                k = predicted_var / (predicted_var + observed_var); // (26)
+                const vec eta =
+                    hn::MulSub(posterior, splat(4 / 3.f), splat(1 / 3.f)); // (31)
+                g = hn::MulAdd(hn::Max(eta, splat(0.f)), one - k, k);      // (29)
+            }
         }
-        store(mul_add(innovation, k, predicted), step.channel, i);
+        store(mul_add(innovation, k, predicted), band.channel, i);
         store(mul_add(innovation, g, predicted), step.sensing + i);
+        if (step.points)
+            store(point, step.points + i);
         sum_k = sum_k + k;
         sum_g = sum_g + g;
     }
@@ -114,17 +141,19 @@ void soft_decide(const cfloat* received,
                  cfloat* observed,
                  cfloat* symbols)
 {
-    const vec scale = splat(4 * root_half / noise_variance);
-    const auto mean_part = [&](vec part) HWY_ATTR {
-        const vec wrong = error_probability(part * scale);
-        return hn::CopySign(hn::NegMulAdd(wrong, splat(2 * root_half), splat(root_half)),
-                            part);
-    };
+    const vec one = splat(1.f), scale = splat(bits_per_part / noise_variance);
     for (int i = 0; i < n; i += lanes) {
         const cvec y = mul_conj(load(received + i), splat(rotation));
         const cvec w = mul_conj(y, load(channel + i));
-        store(mul_conj(y, { mean_part(w.re), mean_part(w.im) }), observed + i);
-        store(mul(nearest_point(w), splat(rotation)), symbols + i);
+        const vec bits_re = hn::Abs(w.re) * scale, bits_im = hn::Abs(w.im) * scale;
+        cvec mean = nearest_point(w);
+        store(mul(mean, splat(rotation)), symbols + i);
+        if (!all_certain(bits_re, bits_im)) {
+            const vec a = odds_against(bits_re), b = odds_against(bits_im);
+            mean = { mean.re * ((one - a) / (one + a)),
+                     mean.im * ((one - b) / (one + b)) };
+        }
+        store(mul_conj(y, mean), observed + i);
     }
 }
 
@@ -151,10 +180,13 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::dabradar::kernels {
 
-HWY_EXPORT(posterior_phase_error);
-cfloat posterior_phase_error(const posterior_band& band, cfloat correction)
+HWY_EXPORT(posterior_predict);
+symbol_fit posterior_predict(const posterior_band& band,
+                             float alpha,
+                             const cfloat* received,
+                             cfloat turn)
 {
-    return HWY_DYNAMIC_DISPATCH(posterior_phase_error)(band, correction);
+    return HWY_DYNAMIC_DISPATCH(posterior_predict)(band, alpha, received, turn);
 }
 
 HWY_EXPORT(posterior_update);

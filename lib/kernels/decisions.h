@@ -14,28 +14,33 @@ struct planar {
     float* im;
 };
 
-/*!
- * A run of n adjacent carriers. `channel` has one more item at each end, which holds the
- * edge carrier's only neighbour again, so that (11) needs no special case.
- */
+//! A run of n adjacent carriers, as the two halves of a step of Algorithm 1 share it.
 struct posterior_band {
     int n;
-    float alpha;
-    const cfloat* received; //!< Y
-    planar channel;         //!< tracking CSI of the symbol before
-    planar symbols;         //!< X of the symbol before
+    //! The tracking CSI. It has one more item at each end, which holds the edge carrier's
+    //! only neighbour again, so that (11) needs no special case.
+    planar channel;
+    planar predicted; //!< (12)
+    planar turned;    //!< Y, turned so that the symbol is a point of the alphabet (5)
 };
 
-//! The sum of Z conj(H) of (20) and (12) for Y `correction`: its angle is the phase
-//! error.
-cfloat posterior_phase_error(const posterior_band& band, cfloat correction);
+struct symbol_fit {
+    cfloat product; //!< the sum of Z conj(H) of (20) and (12): its angle is a phase error
+    float energy;   //!< of Y
+};
+
+//! Step 2(a). Fills in band.predicted, and band.turned with `received` times `turn`.
+symbol_fit posterior_predict(const posterior_band& band,
+                             float alpha,
+                             const cfloat* received,
+                             cfloat turn);
 
 struct posterior_step {
-    cfloat correction;    //!< multiplies Y
+    cfloat correction;    //!< multiplies band.turned
     float noise_variance; //!< after that correction
     bool map_direct;      //!< K = G = 1
-    planar channel;       //!< receives the tracking CSI
     cfloat* sensing;      //!< receives the sensing CSI
+    cfloat* points;       //!< unless null, receives the decisions, as turned
 };
 
 struct gain_sums {
@@ -43,7 +48,7 @@ struct gain_sums {
     float sensing;  //!< G of (29)
 };
 
-//! Step 2 of Algorithm 1. Advances band.symbols in place.
+//! Steps 2(b) to 2(g). Advances band.channel.
 gain_sums posterior_update(const posterior_band& band, const posterior_step& step);
 
 //! (40), (6) and (8). Advances `symbols` in place.

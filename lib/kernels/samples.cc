@@ -12,6 +12,22 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::dabradar::kernels::HWY_NAMESPACE {
 
+template <class T>
+HWY_INLINE void scale_values(
+    const T* __restrict in, int n, float zero, float scale, float* __restrict out)
+{
+    for (int i = 0; i < n; i++) // the compiler vectorises it
+        out[i] = (in[i] - zero) * scale;
+}
+
+void from_bytes(const uint8_t* in, int n, bool is_signed, float* out)
+{
+    if (is_signed)
+        scale_values(reinterpret_cast<const int8_t*>(in), n, 0, 1 / 128.f, out);
+    else
+        scale_values(in, n, 127.5f, 1 / 128.f, out);
+}
+
 HWY_INLINE vec keep_usable(vec x, sample_health& health)
 {
     const auto usable = hn::Abs(x) < splat(1e15f); // false for NaN
@@ -25,9 +41,19 @@ HWY_INLINE vec keep_usable(vec x, sample_health& health)
 void copy_usable(const float* in, int n, float* out, sample_health& health)
 {
     sample_health counts = health;
+    constexpr int group = 8 * lanes;
     int i = 0;
-    for (; i + lanes <= n; i += lanes)
-        store(keep_usable(load(in + i), counts), out + i);
+    for (; i + group <= n; i += group) {
+        auto ordinary = splat(0.f) == splat(0.f);
+        for (int at = i; at < i + group; at += lanes) {
+            const vec x = load(in + at);
+            ordinary = hn::And(ordinary, hn::Abs(x) < splat(0.99f));
+            store(x, out + at);
+        }
+        if (!hn::AllTrue(tag(), ordinary))
+            for (int at = i; at < i + group; at += lanes)
+                store(keep_usable(load(in + at), counts), out + at);
+    }
     for (; i < n; i++) {
         const vec alone = hn::IfThenElseZero(hn::FirstN(tag(), 1), splat(in[i]));
         out[i] = hn::GetLane(keep_usable(alone, counts));
@@ -35,17 +61,38 @@ void copy_usable(const float* in, int n, float* out, sample_health& health)
     health = counts;
 }
 
-moments sample_moments(const cfloat* in, int n, cfloat dc)
-{
-    cvec sum = splat(cfloat()), squares = sum;
-    vec energy = splat(0.f);
-    for (int i = 0; i < n; i += lanes) {
-        const cvec x = sub(load(in + i), splat(dc));
-        sum = add(sum, x);
-        squares = add(squares, mul(x, x));
-        energy = energy + norm(x);
+struct moment_sums {
+    cvec sum;
+    vec re_re, im_im, re_im;
+
+    HWY_INLINE void add(cvec x)
+    {
+        sum = { sum.re + x.re, sum.im + x.im };
+        re_re = hn::MulAdd(x.re, x.re, re_re);
+        im_im = hn::MulAdd(x.im, x.im, im_im);
+        re_im = hn::MulAdd(x.re, x.im, re_im);
     }
-    return { total(sum), total(squares), total(energy) };
+    HWY_INLINE void add_to(moments& all, int count) const
+    {
+        all.count += count;
+        all.sum += total(sum);
+        all.sum_of_squares += cfloat(total(re_re - im_im), 2 * total(re_im));
+        all.energy += total(re_re + im_im);
+    }
+};
+
+HWY_INLINE moment_sums no_moments()
+{
+    const vec zero = splat(0.f);
+    return { { zero, zero }, zero, zero, zero };
+}
+
+void add_moments(const cfloat* in, int n, cfloat dc, moments& seen)
+{
+    moment_sums sums = no_moments();
+    for (int i = 0; i < n; i += lanes)
+        sums.add(sub(load(in + i), splat(dc)));
+    sums.add_to(seen, n);
 }
 
 correlation correlate(const cfloat* early, const cfloat* late, int n, cfloat dc)
@@ -67,36 +114,50 @@ void derotate(const cfloat* in,
               cfloat direct,
               cfloat image,
               const cfloat* phasors,
-              cfloat* out)
+              cfloat* out,
+              moments& seen)
 {
+    moment_sums sums = no_moments();
     const cvec from_re = splat(direct + image);
     const cvec from_im = splat((direct - image) * cfloat(0, 1));
     for (int i = 0; i < n; i += lanes) {
         const cvec x = sub(load(in + i), splat(dc));
         const cvec y = mul_add(from_re, x.re, mul(from_im, x.im));
         store(mul(y, load(phasors + i)), out + i);
+        sums.add(x);
     }
+    sums.add_to(seen, n);
 }
 
+/*!
+ * The taps are real, so I and Q need not be told apart. Taps that lie one vector apart
+ * need the same loads, one output vector later, so each load serves several of them.
+ */
 HWY_INLINE void filter_block(const cfloat* in, const float* taps, int count, cfloat* out)
 {
-    // The taps are real, so I and Q need not be told apart.
-    const float* x = as_floats(in);
-    float* y = as_floats(out);
-    for (int i = 0; i < 2 * resampler_block; i += 4 * lanes) {
-        vec a = splat(0.f), b = a, c = a, d = a;
-        for (int t = 0; t < count; t++) {
-            const vec tap = splat(taps[t]);
-            const float* p = x + i + 2 * t;
-            a = hn::MulAdd(tap, load(p), a);
-            b = hn::MulAdd(tap, load(p + lanes), b);
-            c = hn::MulAdd(tap, load(p + 2 * lanes), c);
-            d = hn::MulAdd(tap, load(p + 3 * lanes), d);
-        }
-        store(a, y + i);
-        store(b, y + i + lanes);
-        store(c, y + i + 2 * lanes);
-        store(d, y + i + 3 * lanes);
+    constexpr int spacing = lanes > 1 ? lanes / 2 : 1; // in taps
+    constexpr int shared = lanes > 1 ? 3 : 1;
+    constexpr int outputs = lanes > 8 ? 4 : 8;
+    static_assert(filter_tap_multiple % (shared * spacing) == 0);
+    for (int i = 0; i < 2 * resampler_block; i += outputs * lanes) {
+        vec sums[outputs];
+        for (auto& sum : sums)
+            sum = splat(0.f);
+        for (int first = 0; first < count; first += shared * spacing)
+            for (int t = first; t < first + spacing; t++) {
+                vec tap[shared];
+                for (int k = 0; k < shared; k++)
+                    tap[k] = splat(taps[t + k * spacing]);
+#pragma GCC unroll 10
+                for (int v = 0; v < outputs + shared - 1; v++) {
+                    const vec x = load(as_floats(in + t) + i + v * lanes);
+                    for (int k = 0; k < shared; k++)
+                        if (v - k >= 0 && v - k < outputs)
+                            sums[v - k] = hn::MulAdd(tap[k], x, sums[v - k]);
+                }
+            }
+        for (int v = 0; v < outputs; v++)
+            store(sums[v], as_floats(out) + i + v * lanes);
     }
 }
 
@@ -136,16 +197,22 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::dabradar::kernels {
 
+HWY_EXPORT(from_bytes);
+void from_bytes(const uint8_t* in, int n, bool is_signed, float* out)
+{
+    HWY_DYNAMIC_DISPATCH(from_bytes)(in, n, is_signed, out);
+}
+
 HWY_EXPORT(copy_usable);
 void copy_usable(const float* in, int n, float* out, sample_health& health)
 {
     HWY_DYNAMIC_DISPATCH(copy_usable)(in, n, out, health);
 }
 
-HWY_EXPORT(sample_moments);
-moments sample_moments(const cfloat* in, int n, cfloat dc)
+HWY_EXPORT(add_moments);
+void add_moments(const cfloat* in, int n, cfloat dc, moments& seen)
 {
-    return HWY_DYNAMIC_DISPATCH(sample_moments)(in, n, dc);
+    HWY_DYNAMIC_DISPATCH(add_moments)(in, n, dc, seen);
 }
 
 HWY_EXPORT(correlate);
@@ -161,9 +228,10 @@ void derotate(const cfloat* in,
               cfloat direct,
               cfloat image,
               const cfloat* phasors,
-              cfloat* out)
+              cfloat* out,
+              moments& seen)
 {
-    HWY_DYNAMIC_DISPATCH(derotate)(in, n, dc, direct, image, phasors, out);
+    HWY_DYNAMIC_DISPATCH(derotate)(in, n, dc, direct, image, phasors, out, seen);
 }
 
 HWY_EXPORT(filter);

@@ -7,6 +7,9 @@
 
 namespace gr::dabradar::kernels {
 
+//! Any number of 8-bit values, to a full scale of 1.
+void from_bytes(const uint8_t* in, int n, bool is_signed, float* out);
+
 //! Counts of real values: I and Q each count.
 struct sample_health {
     int64_t unusable = 0;      //!< NaN, infinite, or so large that powers overflow
@@ -18,13 +21,13 @@ struct sample_health {
 void copy_usable(const float* in, int n, float* out, sample_health& health);
 
 struct moments {
-    cfloat sum;
-    cfloat sum_of_squares;
-    float energy;
+    int count = 0;
+    cfloat sum, sum_of_squares;
+    float energy = 0;
 };
 
-//! Of in - dc.
-moments sample_moments(const cfloat* in, int n, cfloat dc);
+//! Adds those of in - dc.
+void add_moments(const cfloat* in, int n, cfloat dc, moments& seen);
 
 struct correlation {
     cfloat product; //!< sum of late conj(early)
@@ -34,20 +37,23 @@ struct correlation {
 //! Of early - dc and late - dc.
 correlation correlate(const cfloat* early, const cfloat* late, int n, cfloat dc);
 
-//! out = (direct x + image conj(x)) phasors, where x = in - dc.
+//! out = (direct x + image conj(x)) phasors, where x = in - dc. Adds x's moments.
 void derotate(const cfloat* in,
               int n,
               cfloat dc,
               cfloat direct,
               cfloat image,
               const cfloat* phasors,
-              cfloat* out);
+              cfloat* out,
+              moments& seen);
 
 constexpr int resampler_taps = 24;
 constexpr int resampler_phases = 256;
 constexpr int resampler_block = 32;
+constexpr int filter_tap_multiple = 24;
 
-//! out[i] = the sum of taps[t] in[i + t]; n is a multiple of resampler_block.
+//! out[i] = the sum of taps[t] in[i + t]. n is a multiple of resampler_block, and count
+//! of filter_tap_multiple.
 void filter(const cfloat* in, const float* taps, int count, int n, cfloat* out);
 
 /*!

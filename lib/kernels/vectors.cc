@@ -10,17 +10,87 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::dabradar::kernels::HWY_NAMESPACE {
 
+//! Of interleaved complex numbers, I and Q change places. A single lane has no use for
+//! it.
+HWY_INLINE vec swap_parts(vec x)
+{
+#if HWY_TARGET == HWY_SCALAR
+    return x;
+#else
+    return hn::Shuffle2301(x);
+#endif
+}
+
+//! -1, 1, -1, 1...: j x is this times swap_parts(x).
+HWY_INLINE vec alternating() { return hn::OddEven(splat(1.f), splat(-1.f)); }
+
+cfloat inner(const cfloat* a, const cfloat* b, int n)
+{
+    constexpr int chains = 4;
+    const int whole = lanes > 1 ? 2 * n - 2 * n % lanes : 0; // in floats
+    vec same[chains], crossed[chains];
+    for (int c = 0; c < chains; c++)
+        same[c] = crossed[c] = splat(0.f);
+    const auto take = [&](int at, int c) HWY_ATTR {
+        const vec x = load(as_floats(a) + at), y = load(as_floats(b) + at);
+        same[c] = hn::MulAdd(x, y, same[c]);
+        crossed[c] = hn::MulAdd(x, swap_parts(y), crossed[c]);
+    };
+    int at = 0;
+    for (; at + chains * lanes <= whole; at += chains * lanes)
+        for (int c = 0; c < chains; c++)
+            take(at + c * lanes, c);
+    for (; at < whole; at += lanes)
+        take(at, 0);
+    cfloat sum(
+        total(same[0] + same[1] + same[2] + same[3]),
+        total((crossed[0] + crossed[1] + crossed[2] + crossed[3]) * alternating()));
+    for (int i = whole / 2; i < n; i++)
+        sum += a[i] * std::conj(b[i]);
+    return sum;
+}
+
+// The compiler vectorises these two, for each instruction set.
+void multiply(const float* a, const float* b, int n, float* out)
+{
+    for (int i = 0; i < n; i++)
+        out[i] = a[i] * b[i];
+}
+
+void subtract(const cfloat* a, const cfloat* b, int n, cfloat* out)
+{
+    for (int i = 0; i < 2 * n; i++)
+        as_floats(out)[i] = as_floats(a)[i] - as_floats(b)[i];
+}
+
+void powers(const cfloat* x, float scale, int n, float* out)
+{
+    int i = 0;
+    for (; i + lanes <= n; i += lanes)
+        store(norm(load(x + i)) * splat(scale), out + i);
+    for (; i < n; i++)
+        out[i] = std::norm(x[i]) * scale;
+}
+
+void add_product(cfloat* y, const cfloat* a, const cfloat* b, int n)
+{
+    for (int i = 0; i < n; i += lanes)
+        store(add(load(y + i), mul(load(a + i), load(b + i))), y + i);
+}
+
 void add_scaled(cfloat* y, cfloat a, const cfloat* x, int n)
 {
-    if (a.imag() == 0) { // needs no shuffles
-        for (int i = 0; i < 2 * n; i += lanes)
-            store(hn::MulAdd(
-                      splat(a.real()), load(as_floats(x) + i), load(as_floats(y) + i)),
-                  as_floats(y) + i);
+    if constexpr (lanes == 1) {
+        for (int i = 0; i < n; i++)
+            y[i] += a * x[i];
         return;
     }
-    for (int i = 0; i < n; i += lanes)
-        store(add(load(y + i), mul(load(x + i), splat(a))), y + i);
+    const vec re = splat(a.real()), im = splat(a.imag()) * alternating();
+    for (int i = 0; i < 2 * n; i += lanes) {
+        const vec value = load(as_floats(x) + i);
+        const vec sum = hn::MulAdd(re, value, load(as_floats(y) + i));
+        store(hn::MulAdd(im, swap_parts(value), sum), as_floats(y) + i);
+    }
 }
 
 void blend(const std::array<const cfloat*, 4>& x_in,
@@ -45,15 +115,26 @@ void apply_hinges(const cfloat* x,
                   int hinges,
                   cfloat* out)
 {
-    for (int i = 0; i < n; i += lanes) {
-        const cvec value = load(x + i);
-        const vec inverse = splat(1.f) / hn::Sqrt(norm(value) + splat(1e-12f));
-        cvec gain = splat(cfloat());
-        for (int h = 0; h < hinges; h++) {
-            const vec share = hn::NegMulAdd(splat(knots[h]), inverse, splat(1.f));
-            gain = mul_add(splat(weights[h]), hn::Max(share, splat(0.f)), gain);
+    // Hinge by hinge over a few vectors, which keeps the chains of dependent steps apart.
+    constexpr int group = 4;
+    for (int i = 0; i < n; i += group * lanes) {
+        vec inverse[group];
+        cvec gain[group];
+        for (int v = 0; v < group; v++) {
+            const vec power = norm(load(x + i + v * lanes)) + splat(1e-12f);
+            const vec rough =
+                hn::ApproximateReciprocalSqrt(power); // then one Newton step
+            inverse[v] =
+                rough * hn::NegMulAdd(power * rough, rough * splat(0.5f), splat(1.5f));
+            gain[v] = splat(cfloat());
         }
-        store(mul(value, gain), out + i);
+        for (int h = 0; h < hinges; h++)
+            for (int v = 0; v < group; v++) {
+                const vec share = hn::NegMulAdd(splat(knots[h]), inverse[v], splat(1.f));
+                gain[v] = mul_add(splat(weights[h]), hn::Max(share, splat(0.f)), gain[v]);
+            }
+        for (int v = 0; v < group; v++)
+            store(mul(load(x + i + v * lanes), gain[v]), out + i + v * lanes);
     }
 }
 
@@ -72,6 +153,36 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace gr::dabradar::kernels {
+
+HWY_EXPORT(inner);
+cfloat inner(const cfloat* a, const cfloat* b, int n)
+{
+    return HWY_DYNAMIC_DISPATCH(inner)(a, b, n);
+}
+
+HWY_EXPORT(multiply);
+void multiply(const float* a, const float* b, int n, float* out)
+{
+    HWY_DYNAMIC_DISPATCH(multiply)(a, b, n, out);
+}
+
+HWY_EXPORT(subtract);
+void subtract(const cfloat* a, const cfloat* b, int n, cfloat* out)
+{
+    HWY_DYNAMIC_DISPATCH(subtract)(a, b, n, out);
+}
+
+HWY_EXPORT(powers);
+void powers(const cfloat* x, float scale, int n, float* out)
+{
+    HWY_DYNAMIC_DISPATCH(powers)(x, scale, n, out);
+}
+
+HWY_EXPORT(add_product);
+void add_product(cfloat* y, const cfloat* a, const cfloat* b, int n)
+{
+    HWY_DYNAMIC_DISPATCH(add_product)(y, a, b, n);
+}
 
 HWY_EXPORT(add_scaled);
 void add_scaled(cfloat* y, cfloat a, const cfloat* x, int n)

@@ -1,11 +1,27 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Arithmetic on vectors that VOLK lacks.
+// Arithmetic on vectors that VOLK lacks or is slow at. Its kernels that run through ORC
+// also leave the caller's thread flushing subnormal numbers to zero.
 #pragma once
 
 #include "kernels/types.h"
 #include <array>
 
 namespace gr::dabradar::kernels {
+
+//! The sum of a conj(b); any length.
+cfloat inner(const cfloat* a, const cfloat* b, int n);
+
+//! out = a b, of real numbers; any length.
+void multiply(const float* a, const float* b, int n, float* out);
+
+//! out = a - b; any length.
+void subtract(const cfloat* a, const cfloat* b, int n, cfloat* out);
+
+//! out = scale |x|^2; any length.
+void powers(const cfloat* x, float scale, int n, float* out);
+
+//! y += a b
+void add_product(cfloat* y, const cfloat* a, const cfloat* b, int n);
 
 //! y += a x
 void add_scaled(cfloat* y, cfloat a, const cfloat* x, int n);
@@ -16,7 +32,8 @@ void blend(const std::array<const cfloat*, 4>& x,
            int n,
            cfloat* out);
 
-//! out = x / |x| times the sum over the hinges of weight max(|x| - knot, 0).
+//! out = x / |x| times the sum over the hinges of weight max(|x| - knot, 0); n is a
+//! multiple of 64.
 void apply_hinges(const cfloat* x,
                   int n,
                   const float* knots,

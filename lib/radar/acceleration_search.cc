@@ -41,26 +41,31 @@ struct column {
     column(const cfloat* amplitudes, const map& cells, int range, int doppler)
     {
         int d = dsp::wrap(doppler - reach - filter_reach, cells.doppler.size);
-        for (auto& value : values) {
-            value = amplitudes[size_t(d) * cells.range.size + range];
+        for (int i = 0; i < 2 * reach + taps; i++) {
+            const cfloat value = amplitudes[size_t(d) * cells.range.size + range];
+            re[i] = value.real();
+            im[i] = value.imag();
             d = d + 1 < cells.doppler.size ? d + 1 : 0;
         }
     }
 
     std::array<float, 2 * reach + 1> powers(const dsp::buffer<cfloat>& filter) const
     {
-        std::array<cfloat, 2 * reach + 1> sums{};
+        std::array<float, lanes> sum_re{}, sum_im{};
         for (int j = 0; j < taps; j++)
-            for (size_t i = 0; i < sums.size(); i++)
-                sums[i] += values[i + j] * std::conj(filter[j]);
+#pragma GCC unroll 1 // unrolled, it would not be vectorised
+            for (int i = 0; i < lanes; i++) {
+                sum_re[i] += re[i + j] * filter[j].real() + im[i + j] * filter[j].imag();
+                sum_im[i] += im[i + j] * filter[j].real() - re[i + j] * filter[j].imag();
+            }
         std::array<float, 2 * reach + 1> result;
-        std::transform(sums.begin(), sums.end(), result.begin(), [](cfloat z) {
-            return std::norm(z);
-        });
+        for (size_t i = 0; i < result.size(); i++)
+            result[i] = sum_re[i] * sum_re[i] + sum_im[i] * sum_im[i];
         return result;
     }
 
-    std::array<cfloat, 2 * reach + taps> values;
+    static constexpr int lanes = round_up(2 * reach + 1, 4);
+    std::array<float, lanes + taps> re{}, im{};
 };
 } // namespace
 
@@ -98,7 +103,10 @@ void acceleration_search::refocus(const cfloat* amplitudes,
         const dsp::buffer<cfloat>* filter;
     };
     std::vector<winner> winners;
-    for (const peak& at : find_peaks(cells, floor, candidate_level, 0, most_candidates)) {
+    // No patch may fill in the notch at zero Doppler.
+    const double least_hz = (search_reach + patch_reach + 3) * cells.doppler.step;
+    for (const peak& at :
+         find_peaks(cells, floor, candidate_level, least_hz, most_candidates)) {
         const column<search_reach> near(
             amplitudes, cells, at.range_cell, at.doppler_cell);
         const float plain = cells.row(at.doppler_cell)[at.range_cell];

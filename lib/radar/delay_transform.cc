@@ -15,17 +15,17 @@ delay_transform::delay_transform(const csi_layout& layout,
 {
     const auto& numbers = layout.carrier_numbers;
     const int band = numbers.back() - numbers.front() + 1;
+    std::vector<double> taper;
     for (int c = 0; c < layout.carriers(); c++) {
         const int bin = dsp::wrap(numbers[c], layout.fft_size);
         if (d_runs.empty() || d_runs.back().first_bin + d_runs.back().count != bin)
             d_runs.push_back({ c, bin, 0 });
         d_runs.back().count++;
-        d_weights.push_back(tapered ? dsp::hann((numbers[c] - numbers[0] + 0.5) / band)
-                                    : 1);
+        taper.push_back(tapered ? dsp::hann((numbers[c] - numbers[0] + 0.5) / band) : 1);
     }
-    const double sum = std::accumulate(d_weights.begin(), d_weights.end(), 0.0);
-    for (auto& weight : d_weights)
-        weight /= sum;
+    const double sum = std::accumulate(taper.begin(), taper.end(), 0.0);
+    for (const double weight : taper)
+        d_weights.push_back(weight / sum);
 
     const double step_m = layout.metres_per_sample();
     d_range = { delays,  first_delay * step_m,
@@ -36,10 +36,10 @@ delay_transform::delay_transform(const csi_layout& layout,
 void delay_transform::run(const cfloat* csi, cfloat* response)
 {
     for (const auto& run : d_runs)
-        volk_32fc_32f_multiply_32fc(&d_fft.in[run.first_bin],
-                                    csi + run.first_carrier,
-                                    &d_weights[run.first_carrier],
-                                    run.count);
+        d_weights.apply(csi + run.first_carrier,
+                        run.first_carrier,
+                        run.count,
+                        &d_fft.in[run.first_bin]);
     d_fft.run();
     for (int done = 0, bin = d_first_bin; done < d_range.size; bin = 0) {
         const int count = std::min(d_range.size - done, d_fft.size() - bin);

@@ -25,7 +25,7 @@ private:
     };
 
     std::vector<run_of_carriers> d_runs;
-    dsp::buffer<float> d_weights;
+    dsp::weights d_weights;
     dsp::fft d_fft;
     int d_first_bin;
     axis d_range;

@@ -18,7 +18,8 @@ class difference_map : public map_maker
 {
 public:
     difference_map(const csi_layout& layout, const map_settings& settings);
-    void make(const cfloat* csi, float static_power, map& out) override;
+    void add(int n, const cfloat* csi) override;
+    void make(float static_power, map& out) override;
 
 private:
     const csi_layout d_layout;
@@ -26,7 +27,7 @@ private:
     const int d_width;
     delay_transform d_delays;
     doppler_transform d_dopplers;
-    dsp::buffer<cfloat> d_responses, d_spectra;
+    dsp::buffer<cfloat> d_response, d_previous, d_differences;
 };
 
 } // namespace gr::dabradar::radar

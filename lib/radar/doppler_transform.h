@@ -30,22 +30,27 @@ public:
     doppler_transform(const csi_layout& layout, const options& chosen);
 
     /*!
-     * `in` is symbols x width, the skipped ones included, and `out` is Dopplers x width.
-     * The width is a multiple of 8.
+     * `in` is symbols x width, the skipped ones included; the width is a multiple of 16.
+     * Sets `cells.power` to `scale` times the norms of the amplitudes, and, unless null,
+     * `amplitudes`, which is Dopplers x width.
      */
-    void run(const cfloat* in, int width, cfloat* out);
+    void run(const cfloat* in, int width, float scale, map& cells, cfloat* amplitudes);
     const axis& doppler() const { return d_doppler; }
 
 private:
     struct symbol {
         int row, bin;
-        float weight, offset_s;
+        float weight;
     };
+
+    //! Of one column of d_series.
+    void transform(int column);
 
     std::vector<symbol> d_symbols;
     bool d_exact;
     dsp::fft d_fft;
     axis d_doppler;
+    dsp::weights d_offsets_s; //!< of each slot's symbol
     dsp::buffer<cfloat> d_series, d_spectra, d_correction;
 };
 

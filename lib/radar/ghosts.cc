@@ -8,20 +8,23 @@ namespace gr::dabradar::radar {
 ghost_meter::ghost_meter(const csi_layout& layout)
     : d_carriers(layout.carriers()),
       d_symbols(layout.frame_symbols),
-      d_delays(layout, 0, layout.fft_size / 2, true)
+      d_delays(layout, 0, layout.fft_size / 2, true),
+      d_mean(d_carriers)
 {
 }
 
-double ghost_meter::share(const cfloat* frame, float noise_variance)
+void ghost_meter::add(int m, const cfloat* csi)
 {
-    dsp::buffer<cfloat> mean(d_carriers);
-    for (int m = 0; m < d_symbols; m++)
-        kernels::add_scaled(
-            mean.data(), 1.f / d_symbols, frame + m * d_carriers, d_carriers);
+    if (m == 0)
+        std::fill(d_mean.begin(), d_mean.end(), 0);
+    kernels::add_scaled(d_mean.data(), 1.f / d_symbols, csi, d_carriers);
+}
+
+double ghost_meter::share(const cfloat* csi, float noise_variance)
+{
     // Strong echoes upset decisions as noise does.
-    auto change = mean;
-    kernels::add_scaled(
-        change.data(), -1, frame + d_symbols / 2 * d_carriers, d_carriers);
+    dsp::buffer<cfloat> change(d_carriers);
+    kernels::subtract(csi, d_mean.data(), d_carriers, change.data());
     const float upset = std::max(
         { noise_variance, dsp::energy(change.data(), d_carriers) / d_carriers, 1e-30f });
 
@@ -29,7 +32,7 @@ double ghost_meter::share(const cfloat* frame, float noise_variance)
     // from 15.
     dsp::buffer<cfloat> lost(d_carriers), by_delay(d_delays.range().size);
     for (int c = 0; c < d_carriers; c++)
-        lost[c] = std::exp(-std::min(std::norm(mean[c]) / upset / 5, 30.f));
+        lost[c] = std::exp(-std::min(std::norm(d_mean[c]) / upset / 5, 30.f));
     d_delays.run(lost.data(), by_delay.data());
     float highest = 0;
     for (size_t d = 2; d < by_delay.size(); d++)

@@ -17,12 +17,16 @@ class ghost_meter
 public:
     explicit ghost_meter(const csi_layout& layout);
 
-    //! A bound on a ghost's amplitude over its echo's, from one frame of CSI.
-    double share(const cfloat* frame, float noise_variance);
+    //! Takes the m-th symbol of a frame.
+    void add(int m, const cfloat* csi);
+    //! A bound on a ghost's amplitude over its echo's, from that frame and one of its
+    //! symbols.
+    double share(const cfloat* csi, float noise_variance);
 
 private:
     const int d_carriers, d_symbols;
     delay_transform d_delays;
+    dsp::buffer<cfloat> d_mean;
 };
 
 } // namespace gr::dabradar::radar

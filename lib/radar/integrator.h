@@ -27,11 +27,10 @@ private:
     const std::unique_ptr<map_maker> d_maker;
     ghost_meter d_ghosts;
     const int d_interval_symbols, d_overlap_symbols;
-    dsp::buffer<cfloat> d_csi;
     std::vector<double> d_times_s;
     int d_symbols = 0;
     double d_next_time_s = 0;
-    float d_noise_variance = 0;
+    float d_noise_variance = 0, d_power = 0;
 };
 
 } // namespace gr::dabradar::radar

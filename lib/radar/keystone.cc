@@ -40,15 +40,15 @@ keystone::keystone(const axis& range,
     d_fine.resolution *= 2;
 }
 
-void keystone::run(cfloat* spectra, cfloat* out)
+void keystone::run(cfloat* spectra, cfloat* out, float scale, map& cells)
 {
     const auto row = [&](int d) {
         d += d < 0 ? d_dopplers : d >= d_dopplers ? -d_dopplers : 0;
         return spectra + size_t(d) * d_width;
     };
     for (int d = 0; d < d_dopplers; d++) {
-        d_to_frequency.run(row(d), d_to_frequency.out.data());
-        std::copy_n(d_to_frequency.out.data(), d_width, row(d));
+        std::copy_n(row(d), d_width, d_to_frequency.in.data());
+        d_to_frequency.run(d_to_frequency.in.data(), row(d));
     }
     for (int d = 0; d < d_dopplers; d++, out += d_fine.size) {
         for (int bin = -d_half_band; bin < d_half_band; bin += block) {
@@ -66,6 +66,7 @@ void keystone::run(cfloat* spectra, cfloat* out)
         }
         d_to_range.run();
         std::copy_n(&d_to_range.out[2 * d_first_kept], d_fine.size, out);
+        cells.set_row(d, out, scale);
     }
 }
 

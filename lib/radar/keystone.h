@@ -24,8 +24,11 @@ public:
              int first_kept,
              int kept);
 
-    //! From Dopplers x columns, which is overwritten, to Dopplers x range().size.
-    void run(cfloat* spectra, cfloat* out);
+    /*!
+     * From Dopplers x columns, which is overwritten, to Dopplers x range().size; and
+     * `scale` times their norms to `cells`.
+     */
+    void run(cfloat* spectra, cfloat* out, float scale, map& cells);
     const axis& range() const { return d_fine; }
 
 private:

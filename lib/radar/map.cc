@@ -15,8 +15,7 @@ double axis::sidelobes(double cells) const
 
 void map::set_row(int d, const cfloat* amplitudes, float scale)
 {
-    volk_32fc_magnitude_squared_32f(row(d), amplitudes, range.size);
-    volk_32f_s32f_multiply_32f(row(d), row(d), scale, range.size);
+    kernels::powers(amplitudes, scale, range.size, row(d));
 }
 
 } // namespace gr::dabradar::radar

@@ -14,11 +14,14 @@ class map_maker
 public:
     virtual ~map_maker() = default;
 
+    //! Takes the interval's n-th symbol, one value a carrier.
+    virtual void add(int n, const cfloat* csi) = 0;
     /*!
-     * `csi` is symbols x carriers. `static_power` is per carrier, and sets the map's 0
-     * dB. Fills in all of `out` but its time and ghost share.
+     * Once all are in. `static_power` is per carrier, and sets the map's 0 dB. Fills in
+     * all of `out` but its time and ghost share. The symbols that overlap stay, as the
+     * next interval's first.
      */
-    virtual void make(const cfloat* csi, float static_power, map& out) = 0;
+    virtual void make(float static_power, map& out) = 0;
 };
 
 //! Throws std::invalid_argument if the settings are out of range.

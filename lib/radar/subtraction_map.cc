@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radar/subtraction_map.h"
 #include "radar/cfar.h"
+#include <algorithm>
 
 namespace gr::dabradar::radar {
 
@@ -31,7 +32,9 @@ void draw(const subtracted_echo& echo, float scale, map& cells)
 } // namespace
 
 subtraction_map::subtraction_map(const csi_layout& layout, const map_settings& settings)
-    : d_responses(
+    : d_carriers(layout.carriers()),
+      d_overlap_values(d_carriers * settings.overlap_frames * layout.frame_symbols),
+      d_responses(
           layout, settings.cpi_frames, dsp::fast_size(settings.ranges + 2 * margin)),
       d_clutter(layout, d_responses, -margin, settings.range_taper == "hann"),
       d_echoes(layout, d_responses, d_clutter, settings.freq_hz),
@@ -47,6 +50,7 @@ subtraction_map::subtraction_map(const csi_layout& layout, const map_settings& s
       d_accelerations(d_dopplers.doppler(),
                       settings.max_accel_mps2 * settings.freq_hz / speed_of_light_mps),
       d_unfocused{ { 0, settings.freq_hz, d_clutter.range(), d_dopplers.doppler() }, {} },
+      d_csi(d_carriers * d_responses.rows()),
       d_spectra(d_unfocused.cells()),
       d_focused(size_t(d_keystone.range().size) * d_dopplers.doppler().size)
 {
@@ -59,9 +63,11 @@ std::vector<subtracted_echo> subtraction_map::subtract_strong_echoes(float scale
     std::vector<subtracted_echo> echoes;
     for (int round = 0;; round++) {
         d_clutter.remove_trends(d_responses);
-        d_dopplers.run(d_responses.values.data(), d_responses.width, d_spectra.data());
-        for (int d = 0; d < doppler.size; d++)
-            d_unfocused.set_row(d, &d_spectra[size_t(d) * d_responses.width], scale);
+        d_dopplers.run(d_responses.values.data(),
+                       d_responses.width,
+                       scale,
+                       d_unfocused,
+                       d_spectra.data());
         const noise_floor floor(d_unfocused);
         d_floor = floor.by_doppler();
         if (round == most_rounds)
@@ -82,12 +88,17 @@ std::vector<subtracted_echo> subtraction_map::subtract_strong_echoes(float scale
     }
 }
 
-void subtraction_map::make(const cfloat* csi, float static_power, map& out)
+void subtraction_map::add(int n, const cfloat* csi)
+{
+    std::copy_n(csi, d_carriers, &d_csi[n * d_carriers]);
+}
+
+void subtraction_map::make(float static_power, map& out)
 {
     const float scale = 1 / static_power;
-    d_clutter.remove_transmitters(csi, d_responses);
+    d_clutter.remove_transmitters(d_csi.data(), d_responses);
+    std::copy(d_csi.end() - d_overlap_values, d_csi.end(), d_csi.begin());
     const auto strong = subtract_strong_echoes(scale);
-    d_keystone.run(d_spectra.data(), d_focused.data());
 
     static_cast<map_header&>(out) = d_unfocused;
     out.range = d_keystone.range();
@@ -95,8 +106,7 @@ void subtraction_map::make(const cfloat* csi, float static_power, map& out)
     out.subtracted_snr = 2.5 * echo_canceller::least_snr;
     out.blind_ranges_m = d_clutter.transmitter_ranges_m();
     out.power.resize(out.cells());
-    for (int d = 0; d < out.doppler.size; d++)
-        out.set_row(d, &d_focused[size_t(d) * out.range.size], scale);
+    d_keystone.run(d_spectra.data(), d_focused.data(), scale, out);
     d_accelerations.refocus(d_focused.data(), scale, d_floor, out);
     for (const auto& echo : strong)
         draw(echo, scale, out);

@@ -19,13 +19,15 @@ class subtraction_map : public map_maker
 {
 public:
     subtraction_map(const csi_layout& layout, const map_settings& settings);
-    void make(const cfloat* csi, float static_power, map& out) override;
+    void add(int n, const cfloat* csi) override;
+    void make(float static_power, map& out) override;
 
 private:
     //! Leaves the spectra of what remains in d_spectra, and the floor of their powers,
     //! times `scale`, in d_floor.
     std::vector<subtracted_echo> subtract_strong_echoes(float scale);
 
+    const size_t d_carriers, d_overlap_values;
     slow_time d_responses;
     clutter_canceller d_clutter;
     echo_canceller d_echoes;
@@ -34,7 +36,7 @@ private:
     acceleration_search d_accelerations;
     map d_unfocused;
     std::vector<float> d_floor;
-    dsp::buffer<cfloat> d_spectra, d_focused;
+    dsp::buffer<cfloat> d_csi, d_spectra, d_focused;
 };
 
 } // namespace gr::dabradar::radar
