@@ -107,17 +107,18 @@ acquisition::candidate acquisition::try_reference(int64_t null_end, front_end ra
 
     // Only the phases count, so that a tone weighs no more than one carrier.
     const cfloat* bins = d_reader.reference_bins(radio, clock);
-    dsp::buffer<cfloat> phases(fft_size);
+    dsp::buffer<cfloat> phases(2 * fft_size);
     for (int k = -fft_size / 2; k < fft_size / 2; k++) {
         const cfloat bin = bins[dsp::wrap(k, fft_size)];
-        phases[k + fft_size / 2] = bin / std::sqrt(std::norm(bin) + 1e-30f);
+        phases[k + fft_size] = bin / std::sqrt(std::norm(bin) + 1e-30f);
     }
 
     candidate best{ { radio, clock } };
     dsp::buffer<float> power(fft_size);
     const cfloat* known = phase_reference().data();
-    for (int shift = -max_offset_carriers; shift <= max_offset_carriers; shift++) {
-        const cfloat* centre = phases.data() + fft_size / 2 + shift;
+    int best_shift = 0;
+    const auto improves = [&](int shift) {
+        const cfloat* centre = phases.data() + fft_size + shift;
         volk_32fc_x2_multiply_conjugate_32fc(
             &d_delays.in[fft_size - half_band], centre - half_band, known, half_band);
         volk_32fc_x2_multiply_conjugate_32fc(
@@ -130,12 +131,24 @@ acquisition::candidate acquisition::try_reference(int64_t null_end, front_end ra
         const float sides =
             power[(at + 1) % fft_size] + power[(at + fft_size - 1) % fft_size];
         const float contrast = (power[at] + sides) / carriers;
-        if (power[at] / carriers > least_contrast && contrast > best.contrast) {
-            best.contrast = contrast;
-            best.clock.origin = clock.origin + dsp::unwrap(at, fft_size);
-            best.clock.cfo_hz = clock.cfo_hz + shift * carrier_spacing_hz;
-        }
-    }
+        if (!(power[at] / carriers > least_contrast && contrast > best.contrast))
+            return false;
+        best.contrast = contrast;
+        best.clock.origin = clock.origin + dsp::unwrap(at, fft_size);
+        best.clock.cfo_hz = clock.cfo_hz + shift * carrier_spacing_hz;
+        return true;
+    };
+    for (int shift = -max_offset_carriers; shift <= max_offset_carriers; shift++)
+        if (improves(shift))
+            best_shift = shift;
+    if (best.contrast == 0)
+        return best;
+
+    // The phase reference resembles itself every 16 carriers, so an ensemble that lies
+    // far off tune shows here too, though less clearly than where it is.
+    for (int shift = best_shift % 16 - 1024; shift <= 1024; shift += 16)
+        if (std::abs(shift) > max_offset_carriers && improves(shift))
+            best.off_tune = true;
     return best;
 }
 
@@ -154,7 +167,8 @@ std::optional<acquisition::found> acquisition::search(int64_t from)
                 if (tried.contrast > best.contrast)
                     best = tried;
             }
-        if (best.contrast > 0 && best.clock.origin >= from + guard_length / 2)
+        if (best.contrast > 0 && !best.off_tune &&
+            best.clock.origin >= from + guard_length / 2)
             return best;
     }
     return std::nullopt;

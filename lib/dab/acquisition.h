@@ -31,6 +31,7 @@ public:
 private:
     struct candidate : found {
         float contrast = 0; //!< of the strongest path over the mean of all delays
+        bool off_tune = false;
     };
 
     const cfloat* short_spectrum(int64_t first);

@@ -7,8 +7,9 @@
 
 namespace gr::dabradar::dab {
 
+using kernels::resampler_block;
+
 namespace {
-constexpr int block = kernels::resampler_block;
 constexpr int lead = dsp::interpolator_reach + 2;
 constexpr int span = round_up(fft_size + 2 * lead);
 constexpr int matched_length = guard_length - guard_length % vector_multiple;
@@ -71,7 +72,7 @@ symbol_reader::symbol_reader(const sample_window& samples)
     : d_samples(samples),
       d_tuned_hz(0),
       d_phasors(span, 1),
-      d_derotated(block + span),
+      d_derotated(resampler_block + span),
       d_fft(fft_size, dsp::fft::forward)
 {
 }
@@ -111,20 +112,21 @@ kernels::moments symbol_reader::read(const front_end& radio,
                           direct * unwind,
                           image * unwind,
                           d_phasors.data(),
-                          d_derotated.data() + block,
+                          d_derotated.data() + resampler_block,
                           seen);
         const auto copy = [&](int from, int length, int to) {
             dsp::resample(d_derotated.data(),
-                          block + position + from * clock.step,
+                          resampler_block + position + from * clock.step,
                           clock.step,
                           length,
                           out + to);
         };
         // Whole blocks only: the first copy starts early, and the last mends that.
-        const int head = round_up(clock.advance, block), rest = fft_size - clock.advance;
+        const int head = round_up(clock.advance, resampler_block),
+                  rest = fft_size - clock.advance;
         copy(clock.advance - head, head, fft_size - head);
         copy(clock.advance, fft_size - head, 0);
-        copy(fft_size - block, block, rest - block);
+        copy(fft_size - resampler_block, resampler_block, rest - resampler_block);
     }
     return seen;
 }

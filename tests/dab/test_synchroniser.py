@@ -110,6 +110,15 @@ def test_nothing_else_is_taken_for_dab(content):
     assert not frames and not status["locked"]
 
 
+def test_an_ensemble_far_off_tune_gives_no_false_lock():
+    samples = samples_of(Scene(2, start=190_000))
+    for offset_khz in (64, -128, 160, 256, -384, 500):
+        frames, _ = synchronise(
+            samples * np.exp(2j * np.pi * offset_khz / 2048 * np.arange(2 * FRAME))
+        )
+        assert not frames, offset_khz
+
+
 @pytest.fixture(scope="module")
 def uncut():
     samples = samples_of(Scene(5, ppm=60, start=77_000, drops=[(480_000, 75)]))

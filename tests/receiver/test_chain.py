@@ -51,6 +51,12 @@ def test_detections_also_come_as_messages(samples):
     assert list(first["range_m"]) == pytest.approx([d.range_m for d in maps[0].detections])
 
 
+@pytest.mark.parametrize("preset", ["paper", "deep"])
+def test_the_callers_arithmetic_is_left_alone(preset):
+    dabradar.receiver(FREQ_HZ, preset)
+    assert np.float32(1e-38) / np.float32(100) > 0
+
+
 def test_an_empty_stream_ends():
     outcome = receive(np.zeros(0))
     assert not outcome.maps and outcome.status["samples"] == 0

@@ -5,7 +5,6 @@ import contextlib
 import signal
 import threading
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime, timedelta
@@ -55,8 +54,6 @@ class Run:
     def __init__(self, folder: RunFolder, freq_hz: float, settings: Settings) -> None:
         # Failures reach the user as one line of ours. The level holds for blocks made later.
         gr.logging().set_default_level(gr.log_levels.off)
-        # Some of VOLK's kernels leave the processor flushing these to zero, which is harmless.
-        warnings.filterwarnings("ignore", "The value of the smallest subnormal")
         self.tally = Tally()
         # Called on the scheduler's thread with each map, so they must not wait for anything.
         self.listeners: list[Callable[[RadarMap], None]] = [folder.add, self.tally.add]

@@ -57,4 +57,6 @@ def resolve(preset: str | None = None, **overrides: Any) -> Settings:
             raise RadarError(f"{name} must be a small whole number, not {given[name]!r}")
     settings = replace(PRESETS[preset], **given)
     _require_choice("the tracker", settings.tracker, TRACKERS)
+    if not 0 <= settings.alpha < 1:  # whichever the tracker, since summary.json records it
+        raise RadarError("alpha must be at least 0 and under 1")
     return settings

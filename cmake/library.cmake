@@ -1,0 +1,29 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# How the sources in lib/ are compiled, for the library and for the C++ tests.
+
+# Each folder compiles as one unit, because reading the headers costs more than our code does. So
+# names in anonymous namespaces must differ within a folder. A kernel includes itself once per
+# instruction set, and stays apart.
+function(group_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  foreach(source IN LISTS ARGN)
+    string(REGEX REPLACE ".*/([^/]+)/[^/]+$" "\\1" folder ${source})
+    if(NOT folder STREQUAL kernels)
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+    endif()
+  endforeach()
+endfunction()
+
+function(configure_kernels target)
+  # Vectors whose size is unknown at compile time cannot be members of the kernels' structs. On
+  # x86, SSE4, AVX2 and AVX-512 are enough; the variants in between gain nothing on floats.
+  set(unused HWY_SVE HWY_SVE2 HWY_SVE_256 HWY_SVE2_128 HWY_RVV HWY_SSSE3 HWY_AVX3_DL)
+  if(HIGHWAY_VERSION VERSION_GREATER_EQUAL 1.2)
+    list(APPEND unused HWY_AVX3_ZEN4 HWY_AVX3_SPR HWY_NEON_BF16)
+  endif()
+  list(JOIN unused | unused)
+  target_compile_definitions(${target} PUBLIC "HWY_DISABLED_TARGETS=(${unused})")
+  # No NaN reaches a complex product, so the checks for one are left out.
+  target_compile_options(${target} PRIVATE -fno-math-errno
+    $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range -fno-semantic-interposition -Wno-psabi>)
+endfunction()
