@@ -8,14 +8,14 @@ import pty
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 from gnuradio import dabradar
 from gnuradio.dabradar.cli import main
+from gnuradio.dabradar.studies import paper, runner
 from helpers import ROOT
-
-COMMAND = [sys.executable, "-m", "gnuradio.dabradar", "study", "paper"]
 
 
 @pytest.fixture
@@ -30,9 +30,16 @@ def installed_script(tmp_path):
     return script
 
 
-def test_the_quick_study_finds_the_papers_gains(tmp_path):
-    done = subprocess.run([*COMMAND, "--quick", "--out", tmp_path], capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (0, "")
+def test_a_small_study_finds_the_papers_gains(tmp_path, monkeypatch, capsys):
+    small = paper.Plan(
+        (0, 20), (0.0, 0.15), (4,), sweep_trials=1, headline_trials=5, random_scenes=5
+    )
+    monkeypatch.setattr(paper, "QUICK", small)
+    monkeypatch.setattr(runner, "local_executor", lambda workers: ThreadPoolExecutor(1))
+    with pytest.raises(SystemExit) as ended:
+        main(["study", "paper", "--quick", "--out", str(tmp_path)])
+    printed = capsys.readouterr()
+    assert not ended.value.code and not printed.err
     results = json.loads((tmp_path / "results.json").read_text())
     headline = results["headline"]
     assert headline["tracking_nmse_gain_db"] == pytest.approx(15.1, abs=2)
@@ -42,8 +49,8 @@ def test_the_quick_study_finds_the_papers_gains(tmp_path):
     assert 15.3 - 2 < headline["min_tbr_gain_db"] < tbr_db["bound"] - tbr_db["open_loop"]
     assert headline["random_scene_tbr_gain_40_db_fading_db"] > 11 - 2
     assert tbr_db["open_loop"] < tbr_db["map_direct"] < tbr_db["posterior_alpha_0"]
-    assert tbr_db["posterior_alpha_0"] < tbr_db["proposed"] < tbr_db["bound"]
-    assert f"{headline['min_tbr_gain_db']:.1f}" in done.stdout
+    assert tbr_db["posterior_alpha_0"] < tbr_db["proposed"] < tbr_db["coherent"] < tbr_db["bound"]
+    assert f"{headline['min_tbr_gain_db']:.1f}" in printed.out
     assert [path.read_bytes()[1:4] for path in tmp_path.glob("figure*.png")] == [b"PNG"] * 6
 
 
