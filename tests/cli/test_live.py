@@ -265,6 +265,7 @@ def test_another_rate_and_its_clipping(cli, sky, soapy):
     assert "lower the gain" in cli.succeeds(*LIVE, soapy(2.5e6), *flags)
     assert cli.summary()["clipped_samples"] > 0.005 * len(sky.samples)
     assert score_run("out", sky.scene).hits == [1, 1]
+    assert_replays_alike(cli)
 
 
 def test_a_soapy_radio_names_its_rates(cli, soapy):
