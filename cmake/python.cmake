@@ -25,24 +25,12 @@ print(gr.prefix(), '%d.%d' % sys.version_info[:2], sysconfig.get_path('include')
       sysconfig.get_config_var('EXT_SUFFIX'), sep=';', end='')"
   OUTPUT_VARIABLE facts RESULT_VARIABLE failed)
 if(failed)
-  message(FATAL_ERROR "${PYTHON_EXECUTABLE} cannot import GNU Radio.")
+  message(FATAL_ERROR "${PYTHON_EXECUTABLE} cannot import GNU Radio. A virtual environment must "
+                      "be made by /usr/bin/python3 -m venv --system-site-packages, and must not "
+                      "have a NumPy of its own.")
 endif()
 list(POP_FRONT facts gnuradio_prefix python_version python_headers python_module_suffix)
 
 # pybind11 is only headers. Those beside GNU Radio are the ones that it was built with.
 find_path(PYBIND11_HEADERS pybind11/pybind11.h
           PATHS ${gnuradio_prefix}/include /usr/include NO_DEFAULT_PATH REQUIRED)
-
-# Where this Python looks for packages under the prefix; Debian differs from the rest.
-execute_process(
-  COMMAND ${PYTHON_EXECUTABLE} -I -c
-          "import os, site, sys
-prefix = os.path.abspath(sys.argv[1])
-known = [p for p in site.getsitepackages() if p.startswith(os.path.join(prefix, 'lib', ''))]
-print(os.path.relpath(known[0], prefix) if known else sys.argv[2], end='')"
-          ${CMAKE_INSTALL_PREFIX} lib/python${python_version}/site-packages
-  OUTPUT_VARIABLE packages_under_prefix)
-if(NOT GR_PYTHON_DIR)
-  set(GR_PYTHON_DIR ${packages_under_prefix})
-endif()
-set(package_dir ${GR_PYTHON_DIR}/gnuradio/dabradar)

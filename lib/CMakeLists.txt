@@ -11,5 +11,7 @@ group_by_folder(gnuradio-dabradar ${sources})
 configure_kernels(gnuradio-dabradar)
 target_compile_options(gnuradio-dabradar PRIVATE -O3)
 
-set_target_properties(gnuradio-dabradar PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
-install(TARGETS gnuradio-dabradar)
+if(NOT SKBUILD) # A wheel cannot hold the links that versions need.
+  set_target_properties(gnuradio-dabradar PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+endif()
+install(TARGETS gnuradio-dabradar DESTINATION ${library_dir})

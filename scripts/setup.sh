@@ -6,6 +6,7 @@
 root=$(dirname "$(dirname "$(realpath "${BASH_SOURCE[0]}")")")
 build=$root/build
 
+# debian/control lists the same packages; tests/install/test_metadata.py compares them.
 # VOLK's headers come with gnuradio-dev, which knows their name in each release.
 base_packages=(
     g++ cmake ninja-build pkgconf gnuradio-dev pybind11-dev python3-dev libfftw3-dev libhwy-dev
@@ -13,6 +14,7 @@ base_packages=(
 )
 test_packages=(python3-pytest{,-timeout,-xdist} python3-hypothesis python3-distributed libsoapysdr-dev)
 companion_packages=(gir1.2-gtk-3.0) # GNU Radio Companion needs it, but gnuradio does not say so
+packaging_packages=(build-essential debhelper dh-python ccache git python3-venv)
 lint_packages=(python3-venv)
 
 say() { echo "dabradar: $*" >&2; }

@@ -7,9 +7,6 @@ target_include_directories(dabradar_python SYSTEM PRIVATE ${python_headers} ${PY
 target_link_libraries(dabradar_python PRIVATE gnuradio-dabradar)
 target_compile_options(dabradar_python PRIVATE -O1) # glue only, and slow to compile
 
-# Finds the library without ldconfig or LD_LIBRARY_PATH, under any prefix.
-get_filename_component(installed ${package_dir} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
-file(RELATIVE_PATH to_library ${installed} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(dabradar_python PROPERTIES
   PREFIX "" SUFFIX ${python_module_suffix} CXX_VISIBILITY_PRESET hidden
   UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0
@@ -27,6 +24,6 @@ install(TARGETS dabradar_python DESTINATION ${package_dir})
 install(DIRECTORY ./ DESTINATION ${package_dir}
         PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE PATTERN CMakeLists.txt EXCLUDE)
 
-file(RELATIVE_PATH to_packages ${CMAKE_INSTALL_FULL_BINDIR} ${installed}/../..)
-configure_file(${PROJECT_SOURCE_DIR}/cmake/dabradar.in ${PROJECT_BINARY_DIR}/dabradar @ONLY)
-install(PROGRAMS ${PROJECT_BINARY_DIR}/dabradar TYPE BIN)
+configure_file(${PROJECT_SOURCE_DIR}/cmake/dabradar.in ${PROJECT_BINARY_DIR}/dabradar
+               @ONLY NEWLINE_STYLE UNIX)
+install(PROGRAMS ${PROJECT_BINARY_DIR}/dabradar DESTINATION ${command_dir})

@@ -4,6 +4,12 @@
 from importlib import import_module
 from typing import Any
 
+try:
+    import_module(".dabradar_python", __name__)
+except ImportError as error:
+    error.add_note("`dabradar doctor` explains this error, and says how to mend it.")
+    raise
+
 from .dabradar_python import (
     coherent_tracker,
     detector,

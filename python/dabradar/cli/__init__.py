@@ -8,15 +8,17 @@ from typing import NoReturn
 import click
 
 from ..errors import RadarError
+from ..version import VERSION
 from .bench import bench
 from .demo import demo
+from .doctor import doctor
 from .live import live
 from .process import process
 from .simulate import simulate
 from .study import study
 from .terminal import say
 
-COMMANDS: list[click.Command] = [bench, demo, live, process, simulate, study]
+COMMANDS: list[click.Command] = [bench, demo, doctor, live, process, simulate, study]
 
 
 @click.group(
@@ -25,6 +27,7 @@ COMMANDS: list[click.Command] = [bench, demo, live, process, simulate, study]
     subcommand_metavar="COMMAND [ARGS]...",
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 99},
 )
+@click.version_option(VERSION, message="%(prog)s %(version)s")
 @click.pass_context
 def dabradar(context: click.Context) -> None:
     """A passive radar from one receiver and a DAB broadcast. Try `dabradar demo`."""
