@@ -15,6 +15,11 @@ function(group_by_folder target)
 endfunction()
 
 function(configure_kernels target)
+  # Every aarch64 has NEON, but Highway 1.0 would choose it only beside AES, which a Raspberry Pi 4
+  # lacks.
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)")
+    target_compile_definitions(${target} PUBLIC HWY_COMPILE_ONLY_STATIC)
+  endif()
   # Vectors whose size is unknown at compile time cannot be members of the kernels' structs. On
   # x86, SSE4, AVX2 and AVX-512 are enough; the variants in between gain nothing on floats.
   set(unused HWY_SVE HWY_SVE2 HWY_SVE_256 HWY_SVE2_128 HWY_RVV HWY_SSSE3 HWY_AVX3_DL)

@@ -32,9 +32,10 @@ struct cvec {
 HWY_INLINE cvec splat(cfloat z) { return { splat(z.real()), splat(z.imag()) }; }
 HWY_INLINE cvec load(const cfloat* p)
 {
-    cvec z;
-    hn::LoadInterleaved2(tag(), as_floats(p), z.re, z.im);
-    return z;
+    // Not into a blank cvec: GCC cannot build its implicit constructor for NEON.
+    vec re, im;
+    hn::LoadInterleaved2(tag(), as_floats(p), re, im);
+    return { re, im };
 }
 HWY_INLINE void store(cvec z, cfloat* p)
 {

@@ -119,14 +119,14 @@ void apply_hinges(const cfloat* x,
     constexpr int group = 4;
     for (int i = 0; i < n; i += group * lanes) {
         vec inverse[group];
-        cvec gain[group];
+        const cvec zero = splat(cfloat());
+        cvec gain[group] = { zero, zero, zero, zero };
         for (int v = 0; v < group; v++) {
             const vec power = norm(load(x + i + v * lanes)) + splat(1e-12f);
             const vec rough =
                 hn::ApproximateReciprocalSqrt(power); // then one Newton step
             inverse[v] =
                 rough * hn::NegMulAdd(power * rough, rough * splat(0.5f), splat(1.5f));
-            gain[v] = splat(cfloat());
         }
         for (int h = 0; h < hinges; h++)
             for (int v = 0; v < group; v++) {

@@ -131,8 +131,8 @@ void bind_instruction_sets(py::module& m)
 {
     m.def("instruction_sets", [] {
         py::dict usable;
-        for (const int64_t target : hwy::SupportedAndGeneratedTargets())
-            usable[hwy::TargetName(target)] = target;
+        for (int64_t left = HWY_SUPPORTED_TARGETS & HWY_TARGETS; left; left &= left - 1)
+            usable[hwy::TargetName(left & -left)] = left & -left;
         return usable;
     });
     // One of those for all kernels, or 0 for the best again.

@@ -5,10 +5,6 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-
-# The simulator would load it only once a receiver exists. By then VOLK may have set the thread to
-# flush subnormal numbers, and NumPy would warn of that.
-import scipy.fft  # noqa: F401
 from gnuradio import gr
 
 from .. import dabradar_python as core

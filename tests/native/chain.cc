@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The scheduler-free classes from end to end, for the sanitizers to watch.
+#include "csi/coherent.h"
+#include "csi/open_loop.h"
+#include "csi/posterior.h"
+#include "dab/csi_layout.h"
+#include "dab/demodulator.h"
+#include "dab/synchroniser.h"
+#include "dsp/sample_decoder.h"
+#include "kernel_test.h"
+#include "radar/cfar.h"
+#include "radar/integrator.h"
+#include <fstream>
+
+namespace gr::dabradar {
+
+namespace {
+//! The simulator's recording of scene.json, which CTest makes first.
+signal recording()
+{
+    std::ifstream file("scene.sigmf-data", std::ios::binary);
+    std::vector<uint8_t> bytes(std::istreambuf_iterator<char>(file), {});
+    REQUIRE(bytes.size() > 0);
+    signal samples(bytes.size() / 2);
+    dsp::sample_decoder("u8", false, false)
+        .decode(bytes.data(), samples.size(), samples.data());
+    return samples;
+}
+
+struct outcome {
+    sync_status status;
+    int maps = 0, hits = 0;
+};
+
+//! Feeds the samples in pieces of random length, and counts the finds of the scene's
+//! echo.
+outcome run(const signal& samples, csi::tracker&& tracker, const map_settings& settings)
+{
+    dab::synchroniser sync;
+    dab::demodulator demodulator;
+    radar::integrator integrator(dab::csi_layout(), settings);
+    signal windows(dab::frame_symbols * dab::fft_size);
+    signal received(dab::frame_symbols * dab::carriers), csi = received,
+                                                         unused = received;
+    radar::map map;
+    outcome result;
+    const auto drain = [&] {
+        while (const auto frame = sync.next_frame(windows.data())) {
+            if (frame->after_break)
+                tracker.reset(), integrator.restart();
+            const auto levels = demodulator.demodulate(windows.data(), received.data());
+            tracker.track(received.data(),
+                          levels.noise_variance,
+                          { csi.data(), unused.data(), unused.data() });
+            for (size_t at = 0; at < csi.size(); at += dab::carriers) {
+                if (!integrator.push(&csi[at], map))
+                    continue;
+                result.maps++;
+                for (const auto& found : radar::cfar(10, 0).detect(map).detections)
+                    result.hits += std::abs(found.range_m - 1950) < 220 &&
+                                   std::abs(found.range_rate_mps + 300) < 8;
+            }
+        }
+    };
+    std::mt19937 random(1);
+    for (size_t done = 0; done < samples.size(); drain())
+        done += sync.feed(&samples[done],
+                          std::min<size_t>(random() % 70000, samples.size() - done));
+    sync.finish();
+    drain();
+    result.status = sync.status();
+    return result;
+}
+
+const map_settings deep{ 202.928e6, 2, 504, "none", "none", "subtract", 60, 1 };
+} // namespace
+
+TEST_CASE("the echo is found at the limits of every size")
+{
+    const signal samples = recording();
+    const outcome results[] = {
+        run(samples, csi::coherent(true), deep),
+        run(samples,
+            csi::coherent(false),
+            { 202.928e6, 1, 16, "hann", "hann", "subtract" }),
+        run(samples,
+            csi::open_loop(),
+            { 202.928e6, 3, 1536, "none", "none", "subtract" }),
+        run(samples,
+            csi::posterior(0.15, false, true),
+            { 202.928e6, 2, 1531, "hann", "hann", "difference", 0, 1 }),
+    };
+    for (const outcome& result : results) {
+        CHECK(result.status.frames == 5);
+        CHECK(result.maps > 0);
+        CHECK(result.hits == result.maps);
+    }
+}
+
+TEST_CASE("a damaged stream is survived")
+{
+    signal samples = recording();
+    const signal whole = samples, hiss = noise(300000, 2);
+    std::fill_n(&samples[250000], 40, cfloat(NAN, INFINITY));
+    std::fill_n(&samples[450000], 9, 1e14f);
+    samples.erase(samples.begin() + 700000, samples.begin() + 700075);
+    samples.insert(samples.end(), 250000, 0);
+    samples.insert(samples.end(), hiss.begin(), hiss.end()); // wide, like a neighbour
+    for (const cfloat x : whole)
+        samples.push_back(std::conj(x));
+    const outcome result = run(samples, csi::coherent(true), deep);
+    CHECK(result.status.bad_samples == 40);
+    CHECK(result.status.resyncs >= 2);
+    CHECK(result.status.inverted);
+    CHECK(result.hits >= 3);
+}
+
+TEST_CASE("a stream may end anywhere")
+{
+    const signal samples = recording();
+    for (const int length : { 0, 1, 5000, 196608, 240000, 393216 }) {
+        const signal start(samples.begin(), samples.begin() + length);
+        CHECK(run(start, csi::open_loop(), deep).status.frames <=
+              length / dab::frame_length);
+    }
+}
+
+} // namespace gr::dabradar
