@@ -11,7 +11,7 @@ from ..receiver.maps import Detection
 from ..receiver.settings import Settings
 from ..results.folder import STACK, RunFolder, read_summary
 from ..results.summary import FRAME_SAMPLES, counted
-from ..simulation import DEMO_SCENE, Echo, scene_source
+from ..simulation import DEMO_SCENE, Echo, PathEcho, scene_source
 from .options import output_options, receiver_options
 from .report import run_to_end
 from .run import Feed, Run
@@ -58,7 +58,7 @@ def demo(out: Path, overwrite: bool, save_maps: bool, settings: Settings) -> Non
         hits = [d for d in found if _matches(d, echo, scene.freq_hz, tolerance_hz)]
         found = [d for d in found if d not in hits]
         say(
-            f"{echo.range_m / 1e3:5.1f} km {echo.doppler_at(0.0, scene.freq_hz):+5.0f} Hz "
+            f"{echo.range_at(0.0) / 1e3:5.1f} km {echo.doppler_at(0.0, scene.freq_hz):+5.0f} Hz "
             f"at {echo.level_db:.0f} dB     {_describe(hits, echo, run.tally.maps)}"
         )
     say(f"{counted(len(found), 'detection')} matched no aircraft.")
@@ -66,14 +66,16 @@ def demo(out: Path, overwrite: bool, save_maps: bool, settings: Settings) -> Non
     say(f"The picture is {out / STACK}")
 
 
-def _matches(detection: Detection, echo: Echo, freq_hz: float, tolerance_hz: float) -> bool:
+def _matches(
+    detection: Detection, echo: Echo | PathEcho, freq_hz: float, tolerance_hz: float
+) -> bool:
     return (
         abs(detection.range_m - echo.range_at(detection.time_s)) <= RANGE_TOLERANCE_M
         and abs(detection.doppler_hz - echo.doppler_at(detection.time_s, freq_hz)) <= tolerance_hz
     )
 
 
-def _describe(hits: list[Detection], echo: Echo, maps: int) -> str:
+def _describe(hits: list[Detection], echo: Echo | PathEcho, maps: int) -> str:
     seen = f"in {len({d.time_s for d in hits})} of {counted(maps, 'map')}"
     if not hits:
         return seen

@@ -4,9 +4,11 @@
 import dataclasses
 import io
 import json
+import math
 import os
 import shutil
 import sys
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,12 +16,18 @@ import click
 import numpy as np
 
 from .. import simulation
+from ..adsb.log import read_log
 from ..errors import RadarError
 from ..results.atomic import atomic_write
 from ..simulation.dongle import converter_codes
 from ..simulation.fields import number
+from ..simulation.flights import LEVEL_DB, fly
 from ..simulation.transmitter import FRAME_S, FRAME_SAMPLES, SAMPLE_RATE_HZ
+from ..station import Site, Station
+from ..station.clock import describe_span
+from ..station.station import is_network
 from .options import tuning_options
+from .station import log_options, station_options
 from .terminal import say
 
 
@@ -37,6 +45,7 @@ FORMATS = {
     "cf32": Format("cf32_le", "<f4", None),
 }
 SUFFIXES = (".sigmf-data", ".sigmf-meta", ".truth.json")
+MIN_LOG_S, MAX_LOG_S = 5.0, 600.0  # The length that a log may give without --seconds.
 
 
 @click.command()
@@ -64,6 +73,15 @@ SUFFIXES = (".sigmf-data", ".sigmf-meta", ".truth.json")
     metavar="RANGE_M RATE_MPS LEVEL_DB",
     help="An echo, in place of the scene's. Repeat for more.",
 )
+@station_options()
+@log_options
+@click.option(
+    "--level-db",
+    type=float,
+    default=LEVEL_DB,
+    show_default=True,
+    help="The strength of each echo from an ADS-B log.",
+)
 @click.option(
     "--format",
     "format_name",
@@ -77,15 +95,21 @@ def simulate(
     scene_path: str | None,
     seconds: float | None,
     echoes: tuple[tuple[float, float, float], ...],
+    station: Station,
+    adsb: str | None,
+    start_time: datetime | None,
+    level_db: float,
     format_name: str | None,
     overwrite: bool,
     **fields: Any,
 ) -> None:
     """Write a simulated recording whose echoes are known.
 
-    The other flags override the scene's values.
+    The other flags override the scene's values. With an ADS-B log and a station, the echoes are
+    those of the log's aircraft, for the whole log unless --start-time or --seconds says less.
     """
     scene = simulation.DEMO_SCENE if scene_path is None else simulation.Scene.load(scene_path)
+    fields["freq_hz"] = fields["freq_hz"] or station.freq_hz
     changes = {name: value for name, value in fields.items() if value is not None}
     if seconds is not None:
         changes["frames"] = round(number("--seconds", seconds, FRAME_S, 10**7) / FRAME_S)
@@ -93,6 +117,14 @@ def simulate(
         changes["echoes"] = echoes
     if format_name:
         changes["bits"] = FORMATS[format_name].bits
+    if not (adsb or echoes or scene_path) and station.adsb and not is_network(station.adsb):
+        adsb = station.adsb
+    if adsb:
+        level_db = number("--level-db", level_db, -200, 20)
+        start_time, frames, flown = _fly(
+            adsb, station, start_time, changes.get("frames"), level_db
+        )
+        changes.update(frames=frames, echoes=(*echoes, *flown))
     scene = dataclasses.replace(scene, **changes)
     if scene.frames is None:
         raise RadarError("the scene is endless: give --seconds")
@@ -110,11 +142,35 @@ def simulate(
         click.progressbar(simulation.simulate(scene), scene.frames, file=screen) as blocks,
     ):
         truth_file.write(scene.to_json().encode())
-        meta_file.write(_sigmf_meta(scene.freq_hz, form).encode())
+        meta_file.write(_sigmf_meta(scene.freq_hz, form, start_time, station.receiver).encode())
         for block in blocks:
             data_file.write(_encode(block, form))
     say(f"Wrote {scene.frames * FRAME_S:.2f} s at {scene.freq_hz / 1e6:.3f} MHz to {data}")
     say(f"Its truth is in {truth}")
+
+
+def _fly(
+    source: str, station: Station, start: datetime | None, frames: int | None, level_db: float
+) -> tuple[datetime, int, tuple[simulation.PathEcho, ...]]:
+    geometry = station.required_geometry()
+    seconds = frames * FRAME_S if frames else math.inf
+    log = read_log(source, station.adsb_zone, start.timestamp() if start else None, seconds)
+    start_s = start.timestamp() if start else round(log.first_s, 3)
+    if not frames:
+        if log.last_s - start_s > MAX_LOG_S:
+            span = describe_span(log.first_s, log.last_s)
+            raise RadarError(f"the ADS-B log covers {span}: choose a part with --seconds")
+        frames = round(max(log.last_s - start_s, MIN_LOG_S) / FRAME_S)
+    flown = fly(log.traffic, geometry, start_s, frames * FRAME_S, level_db)
+    span = describe_span(start_s, start_s + frames * FRAME_S)
+    if not flown:
+        raise RadarError(f"no aircraft of the ADS-B log is within range of the station, {span}")
+    for assumption in log.assumed:
+        say(f"Assumed {assumption}")
+    for warning in log.warnings:
+        say(f"Warning: {warning}")
+    say(f"Flying {len(flown)} aircraft, {span}")
+    return datetime.fromtimestamp(start_s, UTC), frames, flown
 
 
 def _paths(out: str, overwrite: bool) -> list[Path]:
@@ -140,14 +196,19 @@ def _make_room(folder: Path, size_bytes: int) -> None:
         )
 
 
-def _sigmf_meta(freq_hz: float, form: Format) -> str:
+def _sigmf_meta(freq_hz: float, form: Format, start: datetime | None, at: Site | None) -> str:
     header = {
         "core:datatype": form.datatype,
         "core:sample_rate": float(SAMPLE_RATE_HZ),
         "core:version": "1.0.0",
         "core:description": "A simulated DAB broadcast, from dabradar simulate",
     }
-    capture = {"core:sample_start": 0, "core:frequency": freq_hz}
+    capture: dict[str, Any] = {"core:sample_start": 0, "core:frequency": freq_hz}
+    if start:
+        capture["core:datetime"] = start.isoformat().replace("+00:00", "Z")
+    if at:
+        point = [at.longitude_deg, at.latitude_deg, at.altitude_m]
+        capture["core:geolocation"] = {"type": "Point", "coordinates": point}
     return (
         json.dumps({"global": header, "captures": [capture], "annotations": []}, indent=1) + "\n"
     )

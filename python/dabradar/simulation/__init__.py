@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A DAB transmitter, the paths from it and a dongle: samples whose truth is known."""
 
-from .scene import DEMO_SCENE, Echo, Scene, StaticPath
+from .scene import DEMO_SCENE, Echo, PathEcho, Scene, StaticPath
 from .simulator import simulate
 from .source import scene_source
 
-__all__ = ["DEMO_SCENE", "Echo", "Scene", "StaticPath", "scene_source", "simulate"]
+__all__ = ["DEMO_SCENE", "Echo", "PathEcho", "Scene", "StaticPath", "scene_source", "simulate"]

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .oscillators import PhaseNoise, phasor, tones
-from .scene import MAX_DELAY_SAMPLES, MAX_RANGE_M, REPLAY_S, SPEED_OF_LIGHT_MPS, Echo, Scene
+from .scene import MAX_DELAY_SAMPLES, REPLAY_S, SPEED_OF_LIGHT_MPS, Echo, PathEcho, Scene
 from .transmitter import (
     BINS,
     FFT_SIZE,
@@ -91,12 +91,12 @@ class _Channel:
                 carrier = cycles + wander[0] - light_s * scene.freq_hz
                 yield _sample(spectra, instants, 10 ** (echo.level_db / 20), carrier)
 
-    def _range_on_arrival_m(self, echo: Echo, edges: np.ndarray) -> np.ndarray | None:
+    def _range_on_arrival_m(self, echo: Echo | PathEcho, edges: np.ndarray) -> np.ndarray | None:
         """Return the echo's range as each edge reaches the receiver; None if out of sight."""
         sent_s = edges / SAMPLE_RATE_HZ
         if self._scene.frames is None:
             sent_s -= max(sent_s.mean() // REPLAY_S, 0) * REPLAY_S
-        if not 0 <= echo.range_at(max(sent_s.mean(), 0)) <= MAX_RANGE_M:
+        if not echo.heard_at(max(sent_s.mean(), 0)):
             return None
         range_m = echo.range_at(sent_s)
         for _ in range(2):  # each pass shrinks the error by rate / c

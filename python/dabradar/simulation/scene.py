@@ -4,7 +4,9 @@
 import dataclasses
 import json
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -62,6 +64,46 @@ class Echo:
         """Return the Doppler shift in hertz, positive while the path shortens."""
         return -(self.rate_mps + self.accel_mps2 * time_s) * freq_hz / SPEED_OF_LIGHT_MPS
 
+    def heard_at(self, time_s: float) -> bool:
+        return 0 <= self.range_at(time_s) <= MAX_RANGE_M
+
+
+@dataclass(frozen=True)
+class PathEcho:
+    """An echo that follows a curve: the cubics through `path`'s (time_s, range_m, rate_mps).
+
+    It is heard from the first of those times to the last.
+    """
+
+    path: tuple[tuple[float, float, float], ...]
+    level_db: float
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        check_list(self, "path", _knot)
+        check(self, "level_db", -200, 20)
+        object.__setattr__(self, "name", str(self.name))
+        if len(self.path) < 2 or np.diff([knot[0] for knot in self.path]).min() < 1e-3:
+            raise RadarError("path needs two points or more, in order of time")
+
+    @cached_property
+    def _curve(self) -> Any:
+        from scipy.interpolate import CubicHermiteSpline
+
+        return CubicHermiteSpline(*np.transpose(self.path))
+
+    def range_at(self, time_s: _Time) -> _Time:
+        """Return the bistatic range in metres."""
+        return self._curve(time_s)[()]
+
+    def doppler_at(self, time_s: _Time, freq_hz: float) -> _Time:
+        """Return the Doppler shift in hertz, positive while the path shortens."""
+        return -self._curve(time_s, 1)[()] * freq_hz / SPEED_OF_LIGHT_MPS
+
+    def heard_at(self, time_s: float) -> bool:
+        flying = self.path[0][0] <= time_s <= self.path[-1][0]
+        return flying and 0 <= self.range_at(time_s) <= MAX_RANGE_M
+
 
 @dataclass(frozen=True)
 class Scene:
@@ -74,7 +116,7 @@ class Scene:
     freq_hz: float = 202.928e6
     snr_db: float = 30.0  # per carrier, after the FFT
     static: tuple[StaticPath, ...] = (StaticPath(0, 0), StaticPath(2.6, -9), StaticPath(21.7, -22))
-    echoes: tuple[Echo, ...] = ()
+    echoes: tuple[Echo | PathEcho, ...] = ()
     clip_db: float | None = None
     tx_linewidth_hz: float = 0.0
     ppm: float = 0.0  # how fast the crystal runs
@@ -94,7 +136,7 @@ class Scene:
         check(self, "freq_hz", 10**6, 10**10)
         check(self, "snr_db", -100, 300)
         check_list(self, "static", lambda item: build(StaticPath, item))
-        check_list(self, "echoes", lambda item: build(Echo, item))
+        check_list(self, "echoes", _echo)
         check(self, "clip_db", 0, 100, optional=True)
         check(self, "tx_linewidth_hz", 0, 100)
         check(self, "ppm", -1000, 1000)
@@ -136,6 +178,21 @@ def _one_item_a_line(value: Any) -> str:
     if value and isinstance(value, list | tuple):
         return "[\n" + ",\n".join(f"  {json.dumps(item)}" for item in value) + "\n ]"
     return json.dumps(value)
+
+
+def _echo(item: Any) -> Echo | PathEcho:
+    curved = isinstance(item, PathEcho) or (isinstance(item, Mapping) and "path" in item)
+    return build(PathEcho if curved else Echo, item)
+
+
+def _knot(item: Any) -> tuple[float, float, float]:
+    if not isinstance(item, list | tuple | np.ndarray) or len(item) != 3:
+        raise RadarError("expected (time_s, range_m, rate_mps)")
+    return (
+        number("time_s", item[0], -(10**8), 10**8),
+        number("range_m", item[1], -(10**8), 10**8),
+        number("rate_mps", item[2], -10_000, 10_000),
+    )
 
 
 def _drop(item: Any) -> tuple[int, int]:

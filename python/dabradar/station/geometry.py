@@ -33,19 +33,11 @@ def to_ecef_m(latitude_deg: ArrayLike, longitude_deg: ArrayLike, altitude_m: Arr
     return np.stack(pymap3d.geodetic2ecef(latitude_deg, longitude_deg, altitude_m), axis=-1)
 
 
-def from_ecef(position_m: Vectors) -> tuple[float, float, float]:
-    """One point's latitude and longitude in degrees, and its altitude in metres."""
+def rotate_to_ecef(local: Vectors, latitude_deg: ArrayLike, longitude_deg: ArrayLike) -> Vectors:
+    """Turn directions or velocities that are east, north and up at a place."""
     import pymap3d
 
-    latitude_deg, longitude_deg, altitude_m = pymap3d.ecef2geodetic(*position_m)
-    return float(latitude_deg), float(longitude_deg), float(altitude_m)
-
-
-def local_axes(latitude_deg: float, longitude_deg: float) -> Vectors:
-    """The unit vectors east, north and up at a place, as rows."""
-    import pymap3d
-
-    return np.stack(pymap3d.enu2uvw(*np.eye(3), latitude_deg, longitude_deg), axis=-1)
+    return np.stack(pymap3d.enu2uvw(*local.T, latitude_deg, longitude_deg), axis=-1)
 
 
 @dataclass(frozen=True)
@@ -64,7 +56,7 @@ class Geometry:
 
     @cached_property
     def _axes(self) -> Vectors:
-        return local_axes(self.receiver.latitude_deg, self.receiver.longitude_deg)
+        return rotate_to_ecef(np.eye(3), self.receiver.latitude_deg, self.receiver.longitude_deg)
 
     @cached_property
     def baseline_m(self) -> float:

@@ -1,12 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A station: where its antennas are, how its radio is set and where its ADS-B comes from."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import tzinfo
 from typing import Any
 
+from ..errors import RadarError
 from .geometry import Geometry, Site
+
+MAX_BASELINE_M = 400e3
 
 
 @dataclass(frozen=True)
@@ -20,7 +23,26 @@ class Station:
     gain_db: float | None = None
     rate_hz: float | None = None
     adsb: str | None = None  # A file, a folder, http://... or tcp://HOST:PORT.
-    adsb_zone: tzinfo | None = None  # Of the times in an SBS-1 file.
+    adsb_zone: str | None = None  # Of the times in an SBS-1 file.
+
+    def __post_init__(self) -> None:
+        for site in self.transmitters:
+            if (
+                self.receiver
+                and (apart_m := Geometry(self.receiver, site).baseline_m) > MAX_BASELINE_M
+            ):
+                raise RadarError(
+                    f"the transmitter {site.name or site.place} is {apart_m / 1e3:,.0f} km from "
+                    "the receiver: check that latitude comes first, and that west is negative"
+                )
+
+    def required_geometry(self) -> Geometry:
+        if geometry := self.geometry():
+            return geometry
+        missing = "transmitter" if self.receiver else "receiver"
+        raise RadarError(
+            f"ADS-B needs the {missing}'s place: give --{missing}, or --station with a [{missing}]"
+        )
 
     def geometry(self, heard: Sequence[Mapping[str, Any]] = ()) -> Geometry | None:
         """The receiver and the transmitter at range zero; None unless both are placed.
@@ -33,6 +55,11 @@ class Station:
         tii = strongest_tii(heard)
         named = (site for site in self.transmitters if tii and site.tii == tii)
         return Geometry(self.receiver, next(named, self.transmitters[0]))
+
+
+def is_network(source: str) -> bool:
+    """Whether an ADS-B source is a URL or HOST:PORT, and not a file."""
+    return bool(re.fullmatch(r"\w+://.*|([\w.-]+|\[[\w:]+\]):\d+", source))
 
 
 def strongest_tii(heard: Sequence[Mapping[str, Any]]) -> tuple[int, int] | None:

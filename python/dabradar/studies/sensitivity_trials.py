@@ -12,7 +12,7 @@ from ..errors import RadarError
 from ..receiver.chain import receiver
 from ..receiver.maps import Detection, RadarMap, map_sink
 from ..receiver.settings import resolve
-from ..simulation import Echo, Scene, scene_source
+from ..simulation import Echo, PathEcho, Scene, scene_source
 
 MAPS_PER_SCENE = 2
 CPI_FRAMES = resolve().cpi_frames  # for every preset, so that they have one limit
@@ -119,7 +119,7 @@ def match(scene: Scene, detections: Sequence[Detection]) -> Outcome:
     return Outcome(snrs_db, len(detections) - sum(snr_db is not None for snr_db in snrs_db))
 
 
-def _near(found: Detection, echo: Echo, scene: Scene) -> bool:
+def _near(found: Detection, echo: Echo | PathEcho, scene: Scene) -> bool:
     return (
         abs(found.range_m - echo.range_at(found.time_s)) <= RANGE_TOLERANCE_M
         and abs(found.doppler_hz - echo.doppler_at(found.time_s, scene.freq_hz))

@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""SBS-1 (BaseStation) lines, as on TCP port 30003. They do not say what their time zone is."""
+
+import csv
+import re
+from datetime import UTC, datetime, tzinfo
+
+from .aircraft_json import ICAO, MAX_CALLSIGN
+from .flight import FOOT_M, KNOT_MPS, Report, position_from, velocity_from
+
+MAX_LINE = 4096
+# A spreadsheet may have changed the commas, and a logger may have put its own time in front.
+_START = re.compile(r"""["']?\b(?:MSG|MLAT)["']? *([,;\t|])""", re.IGNORECASE)
+_TIME = re.compile(r"(\d{4})[/.-](\d\d?)[/.-](\d\d?) (\d\d?):(\d\d):(\d\d(?:[.,]\d*)?)")
+_FIELDS, _NEEDED = 22, 18  # With fewer than the second, a number may have been cut short.
+
+
+def parse(line: str, zone: tzinfo | None, default_s: float | None = None) -> Report | None:
+    """None if the line is not a message. Raises ValueError if it is one, but cannot be read.
+
+    A `zone` of None is this computer's. `default_s` stands in for a time that is left empty.
+    """
+    start = _START.search(line)
+    if not start:
+        return None
+    line = line[start.start() :].strip("\r\n")
+    try:
+        quote = "'" if line[0] == "'" else '"'
+        row = next(csv.reader([line], delimiter=start[1], quotechar=quote, skipinitialspace=True))
+    except csv.Error:
+        row = []
+    if len(row) < _NEEDED:
+        raise ValueError(f"it has {len(row)} of {_FIELDS} fields")
+    # Counted from 1, as every description of the format does.
+    field = ["", *(text.strip() for text in row), *[""] * _FIELDS]
+    icao = field[5].lower()
+    if not ICAO.fullmatch(icao):
+        raise ValueError(f"'{field[5][:20]}' is not an address of six hex digits")
+    feet, knots, track_deg, latitude, longitude, climb = map(_number, field[12:18])
+    return Report(
+        icao,
+        default_s if default_s and not field[7] else _time_s(f"{field[7]} {field[8]}", zone),
+        field[11][:MAX_CALLSIGN],
+        position_from(latitude, longitude, feet),
+        velocity_from(knots, track_deg, climb),
+        on_ground=field[2] == "2" or field[22] in ("-1", "1"),
+    )
+
+
+def line_of(report: Report) -> str:
+    """The line that `parse` reads back, in UTC."""
+    time = datetime.fromtimestamp(report.time_s, UTC).strftime("%Y/%m/%d,%H:%M:%S.%f")[:-3]
+    feet = place = motion = climb = ""
+    if at := report.position:
+        feet, place = f"{at.altitude_m / FOOT_M:.0f}", f"{at[0]:.6f},{at[1]:.6f}"
+    if going := report.velocity:
+        motion = f"{going.speed_mps / KNOT_MPS:.1f},{going.track_deg:.2f}"
+        climb = f"{going.climb_mps * 60 / FOOT_M:.0f}"
+    kind = 2 if report.on_ground else 3 if at else 4 if going else 1
+    callsign = re.sub(r"[^\w ]", "?", report.callsign, flags=re.ASCII)
+    return (
+        f"MSG,{kind},1,1,{report.icao.upper()},1,{time},{time},{callsign},{feet},"
+        f"{motion or ','},{place or ','},{climb},,,,,{-report.on_ground}\r\n"
+    )
+
+
+def _number(text: str) -> float | None:
+    """An H marks a height or a rate from GNSS."""
+    try:
+        return float(text.removesuffix("H").replace(",", ".")) if text else None
+    except ValueError:
+        raise ValueError(f"'{text[:20]}' is not a number") from None
+
+
+def _time_s(text: str, zone: tzinfo | None) -> float:
+    parts = _TIME.fullmatch(text)
+    if not (parts and 1971 <= int(parts[1]) < 3000):
+        raise ValueError(f"'{text[:40]}' is not a time such as 2026/01/31 03:04:05.678")
+    year, month, day, hour, minute = map(int, parts.groups()[:5])
+    whole = datetime(year, month, day, hour, minute, tzinfo=zone)
+    return whole.timestamp() + float(parts[6].replace(",", "."))

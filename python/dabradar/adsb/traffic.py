@@ -1,0 +1,78 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""All the aircraft that ADS-B has told of, and their echoes."""
+
+import math
+import threading
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..simulation.scene import SPEED_OF_LIGHT_MPS
+from ..station.geometry import Geometry, rotate_to_ecef, to_ecef_m
+from .aircraft import Aircraft
+from .flight import Flight, Position, Report, Velocity
+
+
+class Traffic:
+    """One thread may add reports while another predicts. Times are in Unix seconds."""
+
+    def __init__(self, reports: Iterable[Report] = (), most_flights: float = math.inf) -> None:
+        self.flights: dict[str, Flight] = {}
+        self._most_flights = most_flights
+        self._mutex = threading.Lock()
+        for report in reports:
+            self.add(report)
+
+    def add(self, report: Report) -> None:
+        with self._mutex:
+            if report.icao not in self.flights:
+                if len(self.flights) >= self._most_flights:
+                    return
+                self.flights[report.icao] = Flight()
+            self.flights[report.icao].add(report)
+
+    def forget(self, before_s: float) -> None:
+        with self._mutex:
+            self.flights = {k: f for k, f in self.flights.items() if f.last_s >= before_s}
+            for flight in self.flights.values():
+                flight.forget(before_s)
+
+    def predict(self, time_s: float, geometry: Geometry, freq_hz: float) -> tuple[Aircraft, ...]:
+        """The airborne aircraft at this time, nearest in range first."""
+        with self._mutex:
+            found = [
+                (icao, flight.callsign_at(time_s), state)
+                for icao, flight in self.flights.items()
+                if (state := flight.state_at(time_s))
+            ]
+        if not found:
+            return ()
+        ranges_m, rates_mps, local_m = measure([state for *_, state in found], geometry)
+        aircraft = (
+            Aircraft(
+                icao,
+                callsign,
+                float(ranges_m[n]),
+                float(-rates_mps[n] * freq_hz / SPEED_OF_LIGHT_MPS),
+                *position,
+                east_m=float(local_m[n, 0]),
+                north_m=float(local_m[n, 1]),
+                track_deg=velocity.track_deg,
+                speed_mps=velocity.speed_mps,
+            )
+            for n, (icao, callsign, (position, velocity)) in enumerate(found)
+        )
+        return tuple(sorted(aircraft, key=lambda one: one.range_m))
+
+
+def measure(
+    states: Sequence[tuple[Position, Velocity]], geometry: Geometry
+) -> tuple[NDArray[np.float64], ...]:
+    """Each state's bistatic range, its range rate, and its place as seen from the receiver."""
+    latitude_deg, longitude_deg, altitude_m = np.transpose([position for position, _ in states])
+    position_m = to_ecef_m(latitude_deg, longitude_deg, altitude_m)
+    local_mps = np.array([velocity.east_north_up() for _, velocity in states])
+    velocity_mps = rotate_to_ecef(local_mps, latitude_deg, longitude_deg)
+    rate_mps = (geometry.gradient(position_m) * velocity_mps).sum(axis=-1)
+    return geometry.range_m(position_m), rate_mps, geometry.local_m(position_m)

@@ -1,0 +1,72 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""--station, and the flags that override its file."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from ..station import Site, Station, load_station
+from ..station.clock import checked_zone, parse_time
+from ..station.file import parse_site
+from .options import Command, Parsed
+
+_PLACE: dict[str, Any] = dict(type=Parsed(parse_site), metavar="LAT,LON,ALT")
+
+
+def station_options(radio: bool = False) -> Callable[[Command], Command]:
+    """Add --station, --receiver and --transmitter. The command gets `station`.
+
+    With `radio`, the file also fills in those of the radio's flags that were not given.
+    """
+
+    def decorate(command: Command) -> Command:
+        @click.option("--station", "path", metavar="FILE", help="A station file, in TOML.")
+        @click.option("--receiver", **_PLACE, help="The antenna, in degrees and metres.")
+        @click.option("--transmitter", **_PLACE, help="The transmitter that is heard best.")
+        @functools.wraps(command)
+        def wrapper(
+            path: str | None, receiver: Site | None, transmitter: Site | None, **others: Any
+        ) -> None:
+            station = Station() if path is None else load_station(path)
+            station = replace(
+                station,
+                receiver=receiver or station.receiver,
+                transmitters=(transmitter,) if transmitter else station.transmitters,
+                adsb_zone=others.pop("adsb_zone", None) or station.adsb_zone,
+            )
+            source_of = click.get_current_context().get_parameter_source
+            for name in ("device", "gain_db", "rate_hz") if radio else ():
+                if source_of(name) == ParameterSource.DEFAULT and vars(station)[name] is not None:
+                    others[name] = vars(station)[name]
+            command(station=station, **others)
+
+        return wrapper
+
+    return decorate
+
+
+def log_options(command: Command) -> Command:
+    """Add the flags for a saved log to `station_options`. It gets `adsb` and `start_time`."""
+    for option in (
+        click.option(
+            "--start-time",
+            type=Parsed(parse_time),
+            metavar="TIME",
+            help="The time of the first sample, such as 2026-01-02T03:04:05.6Z.",
+        ),
+        click.option(
+            "--adsb-zone",
+            type=Parsed(checked_zone),
+            metavar="ZONE",
+            help="The time zone of an SBS-1 log: UTC, local, +02:00 or Europe/Berlin.",
+        ),
+        click.option(
+            "--adsb", metavar="LOG", help="A file or folder of aircraft.json or SBS-1 lines."
+        ),
+    ):
+        command = option(command)
+    return command

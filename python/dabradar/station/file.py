@@ -1,0 +1,150 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The station file, format version 1."""
+
+import contextlib
+import difflib
+import os
+import re
+import reprlib
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ..errors import RadarError
+from ..simulation.fields import number
+from ..sources.tuning import channel_freq_hz, parse_freq_hz, parse_rate_hz
+from .clock import checked_zone
+from .geometry import Site
+from .station import Station, is_network
+from .text import as_text
+
+FORMAT_VERSION = 1
+MAX_CHARACTERS = 1 << 20
+_PLACE = {"latitude_deg": (-90, 90), "longitude_deg": (-180, 180), "altitude_m": (-500, 9000)}
+_TII = {"main_id": (0, 69), "sub_id": (0, 23)}  # EN 300 401, 14.8.1
+
+
+def load_station(path: str | os.PathLike[str]) -> Station:
+    """Read a station file. Raises RadarError, which names the file, the table and the key."""
+    with _within(f"station file {os.fspath(path)}"):
+        content = _read(Path(path))
+        version = content.get("format_version", FORMAT_VERSION)
+        if version != FORMAT_VERSION:
+            raise RadarError(f"format_version is {version!r}, and this dabradar reads only 1")
+        _table(content, "format_version", "receiver", "transmitter", "radio", "adsb")
+        if not content:
+            raise RadarError("it is empty")
+        fields: dict[str, Any] = {}
+        if "receiver" in content:
+            with _within("[receiver]"):
+                fields["receiver"] = _site(_table(content["receiver"], "name", *_PLACE))
+        with _within("[radio]"):
+            fields |= _radio(content.get("radio", {}))
+        with _within("[adsb]"):
+            fields |= _adsb(content.get("adsb", {}), Path(path).parent)
+        return Station(transmitters=_transmitters(content.get("transmitter", [])), **fields)
+
+
+def parse_site(text: str) -> Site:
+    """Read LATITUDE,LONGITUDE,ALTITUDE in degrees and metres."""
+    try:
+        values = dict(zip(_PLACE, map(float, re.split(r"\s*,\s*|\s+", text.strip())), strict=True))
+    except ValueError:
+        raise RadarError(
+            f"'{text}' is not a latitude, a longitude and metres of altitude, such as 52.1,-1.3,95"
+        ) from None
+    return _site(values)
+
+
+@contextlib.contextmanager
+def _within(where: str) -> Iterator[None]:
+    try:
+        yield
+    except RadarError as error:
+        raise RadarError(f"{where}: {error}") from None
+
+
+def _read(path: Path) -> dict[str, Any]:
+    import tomllib
+
+    try:
+        with path.open("rb") as file:
+            text = as_text(file).read(MAX_CHARACTERS + 1)
+    except (OSError, EOFError, UnicodeError, zlib.error) as error:
+        raise RadarError(str(getattr(error, "strerror", None) or error)) from None
+    if len(text) > MAX_CHARACTERS:
+        raise RadarError("it is over 1 MB, too large to be one")
+    text = text.replace("\N{NO-BREAK SPACE}", " ").rstrip("\0\x1a")  # From web pages, and DOS.
+    try:
+        return tomllib.loads(text + "\n")
+    except (ValueError, RecursionError) as error:
+        at = re.search(r"at line (\d+)", str(error))
+        line = ": " + (text + "\n\n").split("\n")[int(at[1]) - 1].strip()[:80] if at else ""
+        raise RadarError(f"not valid TOML: {error}{line}") from None
+
+
+def _table(table: Any, *keys: str) -> dict[str, Any]:
+    if not isinstance(table, dict):
+        raise RadarError(f"expected one table with {', '.join(keys)}, not {reprlib.repr(table)}")
+    for key in table:
+        if key not in keys:
+            close = [known for known in keys if known.startswith(key.lower())]
+            close = close or difflib.get_close_matches(key.lower(), keys, n=1, cutoff=0.75)
+            hint = f"did you mean {close[0]}?" if close else f"the keys are {', '.join(keys)}"
+            raise RadarError(f"unknown key {reprlib.repr(key)}; {hint}")
+    return table
+
+
+def _numbers(table: dict[str, Any], limits: dict[str, tuple[int, int]], whole: bool) -> list[Any]:
+    for key in limits:
+        if key not in table:
+            raise RadarError(f"{key} is missing")
+    return [number(key, table[key], *limits[key], whole) for key in limits]
+
+
+def _text(table: dict[str, Any], key: str) -> str:
+    value = table.get(key, "")
+    if not isinstance(value, str) or "\0" in value:
+        raise RadarError(f"{key} must be text in quotes, not {reprlib.repr(value)}")
+    return value.strip()
+
+
+def _site(table: dict[str, Any]) -> Site:
+    latitude_deg, longitude_deg, altitude_m = _numbers(table, _PLACE, whole=False)
+    tii = tuple(_numbers(table, _TII, whole=True)) if table.keys() & _TII else None
+    return Site(latitude_deg, longitude_deg, altitude_m, _text(table, "name"), tii)
+
+
+def _transmitters(tables: Any) -> tuple[Site, ...]:
+    sites: list[Site] = []
+    for count, table in enumerate(tables if isinstance(tables, list) else [tables], 1):
+        with _within(f"[[transmitter]] {count}"):
+            site = _site(_table(table, "name", *_PLACE, *_TII))
+            if site.tii and site.tii in (earlier.tii for earlier in sites):
+                raise RadarError("an earlier transmitter has the same main_id and sub_id")
+            sites.append(site)
+    return tuple(sites)
+
+
+def _radio(table: Any) -> dict[str, Any]:
+    _table(table, "channel", "freq_hz", "device", "gain_db", "rate_hz")
+    fields: dict[str, Any] = {"device": _text(table, "device") or None}
+    if "channel" in table:
+        fields["freq_hz"] = channel_freq_hz(_text(table, "channel"))
+    if "freq_hz" in table:
+        freq_hz = parse_freq_hz(str(table["freq_hz"]))
+        if fields.setdefault("freq_hz", freq_hz) != freq_hz:
+            raise RadarError("channel and freq_hz disagree: give only one of them")
+    if "gain_db" in table:
+        fields["gain_db"] = number("gain_db", table["gain_db"], -20, 100)
+    if "rate_hz" in table:
+        fields["rate_hz"] = parse_rate_hz(str(table["rate_hz"]))
+    return fields
+
+
+def _adsb(table: Any, folder: Path) -> dict[str, Any]:
+    source, zone = _text(_table(table, "source", "zone"), "source"), _text(table, "zone")
+    if source and not is_network(source):
+        source = str(folder / os.path.expanduser(source))
+    return {"adsb": source or None, "adsb_zone": checked_zone(zone) if zone else None}
