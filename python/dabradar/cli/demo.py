@@ -2,6 +2,7 @@
 """dabradar demo"""
 
 import statistics
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -16,20 +17,23 @@ from .options import output_options, receiver_options
 from .report import run_to_end
 from .run import Feed, Run
 from .terminal import say
+from .web import Web, web_option
 
 RANGE_TOLERANCE_M = 220.0
 DOPPLER_TOLERANCE_HZ = 2.5  # For 10 frames a map; shorter intervals have wider cells.
+WEB_FRAMES = 625  # A minute: time to open a browser.
 
 
 @click.command(short_help="Fly simulated aircraft through the radar.")
 @output_options(default="dabradar-demo", show_default=True)
+@web_option(linger=True)
 @receiver_options
-def demo(out: Path, overwrite: bool, save_maps: bool, settings: Settings) -> None:
+def demo(out: Path, overwrite: bool, save_maps: bool, web: Web | None, settings: Settings) -> None:
     """Fly simulated aircraft through the radar and draw the picture. It needs no radio.
 
     An earlier demo in DIR is replaced.
     """
-    scene = DEMO_SCENE
+    scene = replace(DEMO_SCENE, frames=WEB_FRAMES) if web else DEMO_SCENE
     assert scene.frames
     overwrite = overwrite or read_summary(out).get("source", {}).get("kind") == "demo"
     found: list[Detection] = []
@@ -49,6 +53,8 @@ def demo(out: Path, overwrite: bool, save_maps: bool, settings: Settings) -> Non
             check=check,
         )
         say(f"Flying {len(scene.echoes)} aircraft past a simulated DAB transmitter and dongle.")
+        if web:
+            web.show(run, feed, pace=True)
         run_to_end(run, feed, scene.frames * FRAME_SAMPLES, out)
 
     tolerance_hz = DOPPLER_TOLERANCE_HZ * max(10 / settings.cpi_frames, 1)

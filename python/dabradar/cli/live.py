@@ -18,6 +18,7 @@ from .options import Parsed, number, output_options, receiver_options, tuning_op
 from .report import print_summary
 from .run import Feed, Run
 from .terminal import printable, say
+from .web import Web, web_option
 
 
 @click.command(short_help="Run the radar from a radio.")
@@ -50,6 +51,7 @@ from .terminal import printable, say
 @output_options(
     default=lambda: time.strftime("dabradar-%Y%m%d-%H%M%S"), show_default="dabradar-DATE-TIME"
 )
+@web_option(linger=False)
 @receiver_options
 def live(
     freq_hz: float | None,
@@ -61,6 +63,7 @@ def live(
     out: Path,
     overwrite: bool,
     save_maps: bool,
+    web: Web | None,
     settings: Settings,
 ) -> None:
     """Run the radar from an RTL-SDR, or another gr-osmosdr or SoapySDR radio, until Ctrl-C.
@@ -96,6 +99,8 @@ def live(
             hour_gb = 3600 * tuning.rate_hz * tuning.sample_bytes / 1e9
             say(f"Recording to {recorder.data_path}, {hour_gb:.0f} GB an hour.")
         say(f"Writing to {out}. Ctrl-C stops.")
+        if web:
+            web.show(run, feed)
         with monitor:
             summary = run.execute(feed, monitor.watch)
     print_summary(summary, out)

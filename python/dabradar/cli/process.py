@@ -17,6 +17,7 @@ from .options import Parsed, output_options, receiver_options, tuning_options
 from .report import run_to_end
 from .run import Feed, Run
 from .terminal import printable, say
+from .web import Web, web_option
 
 
 @click.command(short_help="Turn a recording into maps and detections.")
@@ -36,6 +37,7 @@ from .terminal import printable, say
     type=click.Choice(list(FORMATS), case_sensitive=False),
     help="Sample format.  [default: from the header or the content]",
 )
+@web_option(linger=True)
 @receiver_options
 def process(
     recordings: tuple[str, ...],
@@ -45,6 +47,7 @@ def process(
     freq_hz: float | None,
     rate_hz: float | None,
     sample_format: str | None,
+    web: Web | None,
     settings: Settings,
 ) -> None:
     """Turn a recording of a DAB broadcast into range-Doppler maps and detections.
@@ -72,4 +75,6 @@ def process(
         )
         run = Run(folder, source.freq_hz, settings)
         run.reporters.append(source._warn)
+        if web:  # A pipe may come from a radio, which must not be held back.
+            web.show(run, feed, pace=source.samples is not None)
         run_to_end(run, feed, source.samples, out)

@@ -62,6 +62,10 @@ class Run:
         self.observers: list[Callable[[Situation], None]] = []
         # Called on execute()'s thread with each summary before it is written, to add to it.
         self.reporters: list[Callable[[dict[str, Any]], None]] = []
+        # On that thread too, with each status.
+        self.watchers: list[Callable[[Status], None]] = []
+        self.filters: list[Any] = []  # Blocks between the feed and the receiver.
+        self.freq_hz = freq_hz
         self.stop_signal = 0
         self._folder = folder
         self._settings = {"freq_hz": freq_hz, **asdict(settings)}
@@ -99,6 +103,8 @@ class Run:
         status = self._receiver.status() | asdict(feed.delivery())
         if feed.clipped_share:
             status["clipped_samples"] = round(feed.clipped_share() * status["samples"])
+        for watcher in self.watchers:
+            watcher(status)
         return status
 
     def _summary(self, feed: Feed, status: Status, finished: bool) -> dict[str, Any]:
@@ -135,7 +141,7 @@ class Run:
 
     def _flow(self, feed: Feed, watch: Callable[[Status], None]) -> BaseException | None:
         graph = gr.top_block()
-        graph.connect(feed.block, self._receiver, self._sink)
+        graph.connect(feed.block, *self.filters, self._receiver, self._sink)
         try:
             graph.start()
         except RuntimeError as error:  # For one, when it may not keep its preferences in HOME.

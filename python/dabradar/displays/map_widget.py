@@ -12,21 +12,10 @@ from PyQt5 import QtCore
 import pyqtgraph as pg
 
 from ..receiver.maps import RadarMap
-from .stack import _pool
+from .cells import over_floor, shrunk_db
 
 SPOT_PIXELS = 3  # the least width and height at which a cell is drawn
-FLOOR_RANGES = 256  # enough for a median within half a decibel
 STALE_S = 5.0
-
-
-def over_floor(radar_map: RadarMap) -> np.ndarray:
-    """Each cell's power over the noise floor at its Doppler, linear."""
-    power, floor = radar_map.power, radar_map.floor
-    if floor is None:
-        # Noise power is exponential, so its median is ln 2 times its mean.
-        step = -(-len(power) // FLOOR_RANGES)
-        floor = np.median(power[::step], axis=0) / np.float32(np.log(2))
-    return np.divide(power, floor, out=np.zeros_like(power), where=floor > 0)
 
 
 class MapWidget(pg.GraphicsLayoutWidget):
@@ -93,9 +82,8 @@ class MapWidget(pg.GraphicsLayoutWidget):
         pixel_km, pixel_hz = self.plot.vb.viewPixelSize()
         across = max(1, int(self._area.width() / pixel_km / SPOT_PIXELS))
         up = max(1, int(self._area.height() / pixel_hz / SPOT_PIXELS))
-        cells, edges_km = _pool(self._cells, radar_map.range_m / 1e3, across)
-        cells, edges_hz = _pool(cells.T, radar_map.doppler_hz, up)
-        self._image.setImage(10 * np.log10(np.fmax(cells, 1)), autoLevels=False)
+        level_db, edges_km, edges_hz = shrunk_db(self._cells, radar_map, across, up)
+        self._image.setImage(level_db, autoLevels=False)
         self._image.setRect(_rectangle(edges_km, edges_hz))
         self._outdated = False
 

@@ -1,0 +1,100 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""--web: showing a run in a browser."""
+
+import contextlib
+import functools
+import signal
+import socket
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import click
+from gnuradio import gr
+
+from ..sources.tuning import SAMPLE_RATE_HZ
+from ..station import Station
+from ..web.address import DEFAULT_PORT, Address, is_loopback, parse_address
+from .options import Command, Parsed
+from .run import Feed, Run
+from .terminal import say
+
+if TYPE_CHECKING:
+    from ..web.board import Board
+
+
+class Web:
+    """A server that is listening, for a command to show its run on."""
+
+    def __init__(self, board: "Board", address: Address) -> None:
+        self._board, self._address = board, address
+
+    def show(
+        self, run: Run, feed: Feed, station: Station | None = None, pace: bool = False
+    ) -> None:
+        """Call before the run starts. `pace` slows a source to real time."""
+        from gnuradio import blocks
+
+        board = self._board
+        board.name, board.freq_hz = feed.description["name"], run.freq_hz
+        board.station = station or Station()
+        run.observers.append(board.post)
+        run.watchers.append(board.watch)
+        if pace:
+            run.filters.append(blocks.throttle(gr.sizeof_gr_complex, SAMPLE_RATE_HZ))
+        say(announcement(self._address))
+
+
+def announcement(address: Address) -> str:
+    if is_loopback(address.host):
+        return f"The page is at http://{address}/"
+    if address.host in ("0.0.0.0", "::"):
+        address = Address(socket.gethostname(), address.port)
+    return f"The page is at http://{address}/ for anyone on the network, without a password."
+
+
+def web_option(linger: bool) -> Callable[[Command], Command]:
+    """Add --web. The command gets `web`, a `Web` or None.
+
+    With `linger`, the page outlasts a command that has come to its end, until Ctrl-C.
+    """
+
+    def decorate(command: Command) -> Command:
+        @click.option(
+            "--web",
+            "address",
+            type=Parsed(parse_address),
+            is_flag=False,
+            flag_value=str(DEFAULT_PORT),
+            metavar="[[HOST:]PORT]",
+            help=f"Show the radar in a browser{', at real-time pace' * linger}. "
+            f"HOST 0.0.0.0 opens it to the network.  [default: {Address()}]",
+        )
+        @functools.wraps(command)
+        def wrapper(address: Address | None, **others: Any) -> None:
+            if address is None:
+                return command(web=None, **others)
+            from ..web.board import Board
+            from ..web.server import Server
+
+            board = Board()
+            with Server(address, board) as server:  # First, so that a busy port costs nothing.
+                command(web=Web(board, server.address), **others)
+                board.finished = True
+                if linger:
+                    _wait_for_stop()
+
+        return wrapper
+
+    return decorate
+
+
+def _wait_for_stop() -> None:
+    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with contextlib.suppress(KeyboardInterrupt):
+            say("The files are complete. The page keeps the last map until Ctrl-C.")
+            while True:
+                time.sleep(0.2)  # A signal that another thread takes does not end a sleep.
+    finally:
+        signal.signal(signal.SIGTERM, earlier)

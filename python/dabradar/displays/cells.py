@@ -1,0 +1,31 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A map's cells, made ready for a screen."""
+
+import numpy as np
+
+from ..receiver.maps import RadarMap
+from .stack import _pool
+
+FLOOR_RANGES = 256  # enough for a median within half a decibel
+
+
+def over_floor(radar_map: RadarMap) -> np.ndarray:
+    """Each cell's power over the noise floor at its Doppler, linear."""
+    power, floor = radar_map.power, radar_map.floor
+    if floor is None:
+        # Noise power is exponential, so its median is ln 2 times its mean.
+        step = -(-len(power) // FLOOR_RANGES)
+        floor = np.median(power[::step], axis=0) / np.float32(np.log(2))
+    return np.divide(power, floor, out=np.zeros_like(power), where=floor > 0)
+
+
+def shrunk_db(
+    cells: np.ndarray, radar_map: RadarMap, across: int, up: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """At most [up, across] levels in dB from 0, and their edges in km and in Hz.
+
+    Each is the strongest of the cells that it covers, because an echo may be a single cell.
+    """
+    cells, edges_km = _pool(cells, radar_map.range_m / 1e3, across)
+    cells, edges_hz = _pool(cells.T, radar_map.doppler_hz, up)
+    return 10 * np.log10(np.fmax(cells, 1)), edges_km, edges_hz

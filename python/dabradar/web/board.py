@@ -1,0 +1,153 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where the radar leaves its newest results, and the server's threads pick them up."""
+
+import json
+import math
+import os
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ..results.summary import CLIPPED_SHARE, LOW_SNR_DB, Status
+from ..sources.tuning import SAMPLE_RATE_HZ, describe_freq
+from ..station import Geometry, Station
+from ..tracking.situation import Situation
+from . import blah2
+from .picture import picture
+
+METER_S = 2.0  # Clipping and load are those of the last so many seconds.
+
+
+class _Reading(NamedTuple):
+    clock_s: float
+    cpu_s: float
+    samples: int
+    clipped_samples: int
+    overload_s: float
+
+
+@dataclass(frozen=True)
+class _Posting:
+    """One map's situation, and the answers made from it so far."""
+
+    situation: Situation
+    timestamp_ms: int
+    posted_s: float
+    _bodies: dict[str, bytes] = field(default_factory=dict)
+    _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    def body(self, name: str, make: Callable[["_Posting"], bytes]) -> bytes:
+        with self._lock:
+            if name not in self._bodies:
+                self._bodies[name] = make(self)
+            return self._bodies[name]
+
+
+class Board:
+    """`post` and `watch` only keep a reference: they never encode, and never wait for a reader.
+
+    The other methods give a route's body. Those of a map are empty before the first, as blah2's.
+    """
+
+    def __init__(self) -> None:
+        self.name = ""
+        self.freq_hz: float | None = None
+        self.station = Station()
+        self.finished = False
+        self._posting: _Posting | None = None
+        self._status: Status = {}
+        self._readings: tuple[_Reading, ...] = ()
+
+    def post(self, situation: Situation) -> None:
+        utc_s = situation.utc.timestamp() if situation.utc else time.time()
+        self._posting = _Posting(situation, round(1e3 * utc_s), time.monotonic())
+
+    def watch(self, status: Status) -> None:
+        self._status = status
+        now_s = time.monotonic()
+        if not self._readings or now_s >= self._readings[-1].clock_s + METER_S:
+            counts = (status[key] for key in ("samples", "clipped_samples", "overload_s"))
+            self._readings = (*self._readings[-1:], _Reading(now_s, time.process_time(), *counts))
+
+    def page_status(self) -> bytes:
+        status, posting = self._status, self._posting
+        locked = bool(status.get("locked"))
+        snr_db = _finite(status.get("snr_db")) if locked or self.finished else None
+        return _json(
+            {
+                "name": self.name,
+                "freq": describe_freq(self.freq_hz) if self.freq_hz else "",
+                "finished": self.finished,
+                "locked": locked,
+                "radio_fault": status.get("radio_fault"),
+                "time_s": status.get("samples", 0) / SAMPLE_RATE_HZ,
+                "snr_db": snr_db,
+                "low_snr": snr_db is not None and snr_db < LOW_SNR_DB,
+                **self._meters(),
+                "ensemble": status.get("ensemble"),
+                "transmitters": self._transmitters(),
+                "static_channel": status.get("static_channel"),
+                "placed": self._geometry() is not None,
+                "has_adsb": bool(self.station.adsb),
+                "map": posting
+                and {"id": posting.posted_s, "age_s": time.monotonic() - posting.posted_s},
+            }
+        )
+
+    def page_picture(self) -> bytes:
+        return self._once(
+            "picture", lambda p: _json(picture(p.situation, self.station, self._geometry()))
+        )
+
+    def api_config(self) -> bytes:
+        return _json(blah2.config(self.freq_hz, self.station, self._geometry()))
+
+    def api_detection(self) -> bytes:
+        return self._once(
+            "detection", lambda p: _json(blah2.detection(p.situation.radar_map, p.timestamp_ms))
+        )
+
+    def api_map(self) -> bytes:
+        return self._once("map", lambda p: blah2.map_json(p.situation.radar_map, p.timestamp_ms))
+
+    def api_timestamp(self) -> bytes:
+        posting = self._posting
+        return b"%d" % posting.timestamp_ms if posting else b""
+
+    def _once(self, name: str, make: Callable[[_Posting], bytes]) -> bytes:
+        posting = self._posting
+        return posting.body(name, make) if posting else b""
+
+    def _geometry(self) -> Geometry | None:
+        return self.station.geometry(self._status.get("transmitters", ()))
+
+    def _transmitters(self) -> list[dict[str, Any]]:
+        names = {site.tii: site.name for site in self.station.transmitters}
+        return [
+            {**heard, "name": names.get((heard["main_id"], heard["sub_id"]), "")}
+            for heard in self._status.get("transmitters", ())
+        ]
+
+    def _meters(self) -> dict[str, Any]:
+        if len(readings := self._readings) < 2:
+            return {}
+        change = _Reading(*(new - old for old, new in zip(*readings, strict=True)))
+        clipped_share = max(change.clipped_samples, 0) / max(change.samples, 1)
+        cores = len(os.sched_getaffinity(0))
+        return {
+            "clipped_share": clipped_share,
+            "clipping": clipped_share > CLIPPED_SHARE,
+            "cores": cores,
+            "load": change.cpu_s / change.clock_s / cores,
+            "overloaded": change.overload_s > 0 or bool(self._status["late_s"]),
+        }
+
+
+def _finite(value: float | None) -> float | None:
+    return value if value is not None and math.isfinite(value) else None
+
+
+def _json(value: Any) -> bytes:
+    return json.dumps(value, separators=(",", ":"), allow_nan=False).encode()

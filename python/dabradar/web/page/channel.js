@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The static paths: the transmitters themselves, and what hills and buildings return of them.
+import { Plot, TRACK } from "./plot.js";
+
+const DEPTH_DB = 60;
+
+export function drawChannel(canvas, channel) {
+  const plot = new Plot(canvas);
+  if (!channel) return;
+  const top = 10 * Math.ceil(Math.max(...channel.power_db) / 10 - 0.1);
+  const bottom = top - DEPTH_DB;
+  const points = channel.range_m.map((m, n) => [m / 1e3, Math.max(channel.power_db[n], bottom)]);
+  const km = [points[0][0], points.at(-1)[0]];
+  plot.axes(km, [bottom, top + 3], "Bistatic range (km)", "Power (dB)");
+  plot.line([[km[0], bottom - 5], ...points, [km[1], bottom - 5]], TRACK, 1.2);
+  plot.pen.fillStyle = `${TRACK}28`;
+  plot.pen.fill();
+}

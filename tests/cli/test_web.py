@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""--web, as the commands offer it."""
+
+import re
+import signal
+import socket
+from pathlib import Path
+
+import pytest
+from situations import ask, ask_json
+
+
+@pytest.mark.parametrize(
+    "command",
+    [["demo"], ["process", "sky.cu8"], ["live", "--channel=9A", "--device=file=sky.cu8"]],
+)
+def test_a_busy_port_is_one_line_before_anything_is_done(cli, command):
+    with socket.create_server(("127.0.0.1", 0)) as busy:
+        port = busy.getsockname()[1]
+        told = cli.fails(*command, "--out=out", "--web", port)
+    assert f"127.0.0.1:{port}: the port is in use" in told
+    assert not Path("out").exists()
+
+
+def test_a_recording_taken_for_the_address_is_explained(cli):
+    assert "a recording goes before --web" in cli.fails("process", "--web", "sky.cu8", "--out=out")
+
+
+def test_process_keeps_its_last_map_until_ctrl_c(cli, sky):
+    Path("sky.cu8").write_bytes(sky.cu8)
+    child = cli.start("process", "sky.cu8", "--freq", sky.scene.freq_hz, "--out=out", "--web=0")
+    told = ""
+    while "until Ctrl-C" not in told:
+        told += (line := child.stdout.readline().decode())
+        assert line, child.stderr.read()
+    port = int(re.search(r"http://127\.0\.0\.1:(\d+)/", told)[1])
+    assert cli.summary()["finished"]
+
+    status = ask_json(port, "/page/status")
+    assert status["finished"] and status["name"] == "sky.cu8" and status["snr_db"] > 10
+    time_s = ask_json(port, "/page/picture")["time_s"]
+    found = ask_json(port, "/api/detection")
+    for echo in sky.scene.echoes:
+        place = echo.range_at(time_s) / 1e3, echo.doppler_at(time_s, sky.scene.freq_hz)
+        assert any(
+            abs(km - place[0]) < 0.22 and abs(hz - place[1]) < 2.5
+            for km, hz in zip(found["delay"], found["doppler"], strict=True)
+        )
+    top = re.search(rb'"maxPower": ([\d.]+)', ask(port, "/api/map").body)[1]
+    assert max(found["snr"]) == pytest.approx(float(top), abs=1)
+
+    child.send_signal(signal.SIGINT)
+    assert (child.wait(30), child.stderr.read()) == (0, b"")
