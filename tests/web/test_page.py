@@ -1,0 +1,186 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The page in headless Chromium, judged by what it shows."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+from chromium import Chromium
+from gnuradio.dabradar.adsb import Aircraft
+from gnuradio.dabradar.tracking.situation import Situation
+from gnuradio.dabradar.tracking.track import Track, TrailPoint
+from gnuradio.dabradar.web.address import Address
+from gnuradio.dabradar.web.server import Server
+from situations import DOPPLER_HZ, RANGE_M, STATION, echo_map, status
+
+DESKTOP, PHONE = (1280, 800), (360, 740)
+CYAN, GREEN, WHITE, AMBER = (111, 214, 232), (98, 232, 132), (228, 232, 239), (255, 195, 92)
+HOTTEST = (252, 253, 191)
+MARKUP = "<img src=x onerror=alert(1)>"
+
+# Keeps what is written on each canvas since it was last cleared, and where.
+SPY = """
+const pen = CanvasRenderingContext2D.prototype, {fillText, strokeText, scale} = pen;
+pen.scale = function (...all) { this.canvas.written = []; scale.apply(this, all); };
+pen.fillText = function (text, x, y) {
+  this.canvas.written.push([`${text}`, x, y, this.textAlign]);
+  if (!(window.unlabelled && this.textAlign == "left")) fillText.call(this, text, x, y);
+};
+pen.strokeText = function (...all) { if (!window.unlabelled) strokeText.apply(this, all); };
+"""
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    browser = Chromium(tmp_path_factory.mktemp("profile"))
+    browser.call("Page.enable")
+    browser.call("Page.addScriptToEvaluateOnNewDocument", source=SPY)
+    yield browser
+    browser.close()
+
+
+@pytest.fixture
+def visit(browser, server):
+    """Opens the page, which must then log no error and ask no other host for anything."""
+    url = f"http://{server.address}/"
+
+    def visit(size=DESKTOP):
+        browser.resize(*size)
+        browser.events.clear()
+        browser.call("Page.navigate", url=url)
+        browser.wait_for("#source", "202.928 MHz")
+        return browser
+
+    yield visit
+    browser.call("Page.navigate", url="about:blank")
+    for event in browser.events:
+        assert event["method"] not in ("Runtime.exceptionThrown", "Log.entryAdded"), event
+        if event["method"] == "Network.requestWillBeSent":
+            assert event["params"]["request"]["url"].startswith((url, "about:"))
+
+
+def written(page, canvas):
+    return page.evaluate(f"document.querySelector('{canvas}').written")
+
+
+def pixels_of(image, colour, tolerance=30):
+    y, x = np.nonzero(abs(image.astype(int) - colour).max(axis=2) < tolerance)
+    assert len(x), f"nothing has the colour {colour}"
+    return x + 0.5, y + 0.5
+
+
+def drawn(page, canvas, *colours):
+    """Where each colour is, as a person would read it off the numbers beside the axes."""
+    numbers = [entry for entry in written(page, canvas) if entry[0].lstrip("-").isdigit()]
+    across = np.array([(x, int(text)) for text, x, _, align in numbers if align == "center"])
+    up = np.array([(y, int(text)) for text, _, y, align in numbers if align == "right"])
+    to_x, to_y = (np.poly1d(np.polyfit(*ticks.T, 1)) for ticks in (across, up))
+    assert to_x[1] > 0 > to_y[1]
+    image = page.screenshot(canvas)
+    return [(to_x(x), to_y(y)) for x, y in (pixels_of(image, colour) for colour in colours)]
+
+
+def middle(values):
+    return (values.min() + values.max()) / 2
+
+
+@pytest.mark.parametrize(("size", "cell"), [(DESKTOP, (301, 1203)), (PHONE, (907, 155))])
+def test_a_one_cell_echo_is_drawn_where_it_is_inside_its_ring(board, visit, size, cell):
+    board.watch(status())
+    board.post(Situation(echo_map(cell, detected=True)))
+    page = visit(size)
+    page.wait_for("#map-caption", "1 detection at 1.5 s")
+    within = 2.5 / page.evaluate("document.querySelector('#map').clientHeight")
+    for km, hz in drawn(page, "#map", HOTTEST, WHITE):
+        assert middle(km) == pytest.approx(RANGE_M[cell[0]] / 1e3, abs=76 * within)
+        assert middle(hz) == pytest.approx(DOPPLER_HZ[cell[1]], abs=800 * within)
+    assert page.evaluate("document.documentElement.scrollWidth") <= size[0]
+
+
+def test_tracks_aircraft_and_the_static_channel_are_drawn_where_they_are(board, visit):
+    trail = (TrailPoint(0, 20e3, -200), TrailPoint(1, 30e3, -200))
+    track = Track(1, 1.5, 30e3, -200, 295, 17.2, trail=trail)
+    aircraft = Aircraft("4ca123", "", 55e3, 150, east_m=-12e3, north_m=24e3)
+    range_m = np.arange(-40, 400) * 146.4
+    channel = dict(
+        range_m=range_m.tolist(), power_db=np.where(range_m == range_m[140], -3, -45).tolist()
+    )
+    board.station = STATION
+    board.watch(status(static_channel=channel))
+    board.post(Situation(echo_map(), tracks=(track,), aircraft=(aircraft,)))
+    page = visit()
+    page.wait_for("#tracks", "30.00")
+    assert page.text("#tracks").split() == ["1", "\N{EN DASH}", "30.00", "-200.0", "+295", "17"]
+
+    ((km, db),) = drawn(page, "#channel", CYAN)
+    assert km[db > -30].mean() == pytest.approx(14.64, abs=0.3)
+
+    # Labels have their marks' colours, so from here on they are left unwritten.
+    page.evaluate("window.unlabelled = true")
+    board.post(Situation(dataclasses.replace(echo_map(), time_s=2.5), None, (track,), (aircraft,)))
+    page.wait_for("#map-caption", "2.5 s")
+    (km, hz), mark = drawn(page, "#map", CYAN, GREEN)
+    assert (km.min(), km.max()) == pytest.approx((20, 30), abs=0.3)
+    assert hz == pytest.approx(-200, abs=4)
+    assert (middle(mark[0]), middle(mark[1]) / 10) == pytest.approx((55, 15), abs=0.3)
+
+    # The receiver and the transmitter, 20 km east of it, give the plan's origin and scale.
+    image = page.screenshot("#plan")
+    home, mast, ellipse, arrow = (
+        pixels_of(image, colour, 45) for colour in (WHITE, AMBER, CYAN, GREEN)
+    )
+    km_per_px = 20 / (middle(mast[0]) - middle(home[0]))
+    ellipse_km, arrow_km = (
+        ((x - middle(home[0])) * km_per_px, (middle(home[1]) - y) * km_per_px)
+        for x, y in (ellipse, arrow)
+    )
+    assert np.hypot(*ellipse_km) + np.hypot(ellipse_km[0] - 20, ellipse_km[1]) == pytest.approx(
+        50, abs=1.5
+    )
+    assert [middle(values) for values in arrow_km] == pytest.approx([-12, 24], abs=1)
+
+
+def test_markup_off_the_air_stays_text(board, visit):
+    board.name = MARKUP
+    mast = dataclasses.replace(STATION.transmitters[0], name=MARKUP)
+    board.station = dataclasses.replace(STATION, transmitters=(mast,))
+    heard = [dict(main_id=23, sub_id=4, level_db=0.0)]
+    board.watch(status(ensemble=dict(id=0x4A21, label=MARKUP), transmitters=heard))
+    track = Track(1, 1.5, 10e3, -200, 295, 17.2, callsign=MARKUP)
+    board.post(Situation(echo_map(), tracks=(track,)))
+    page = visit(PHONE)
+    for selector in ("#source", "#ensemble", "#transmitters", "#tracks"):
+        page.wait_for(selector, MARKUP)
+    assert "0x4A21" in page.text("#ensemble-id")
+    assert f"1 {MARKUP}" in [text for text, *_ in written(page, "#map")]
+    board.watch(status(radio_fault=MARKUP))
+    page.wait_for("#notice", MARKUP)
+    assert page.evaluate("document.images.length") == 0
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE[0]
+
+
+def test_it_says_what_is_missing(board, visit):
+    board.watch(status(locked=False))
+    page = visit()
+    assert page.text("#lock") == "No lock" and "antenna" in page.text("#notice")
+    assert "Waiting for the first map" in page.text("#map-panel")
+    assert "No station file" in page.text("#plan-panel")
+
+    board.post(Situation(echo_map()))
+    board.watch(status())
+    page.wait_for("#floor", "-80.0 dB")
+    assert [page.text(s) for s in ("#lock", "#snr", "#notice")] == ["Locked", "21.5 dB", ""]
+    board.finished = True
+    page.wait_for("#notice", "The run has ended")
+
+
+def test_it_says_when_the_radar_has_gone_and_finds_it_again(board, browser):
+    board.watch(status())
+    with Server(Address(port=0), board) as server:
+        browser.call("Page.navigate", url=f"http://{server.address}/")
+        browser.wait_for("#lock", "Locked")
+    browser.wait_for("#notice", "The radar does not answer")
+    assert "dB" not in browser.text("#meters")
+    with Server(server.address, board):
+        browser.wait_for("#lock", "Locked")
+        browser.call("Page.navigate", url="about:blank")
