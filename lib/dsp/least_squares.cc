@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/least_squares.h"
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
@@ -71,7 +72,8 @@ std::vector<std::vector<float>> orthonormal_polynomials(const std::vector<double
 {
     std::vector<std::vector<double>> basis;
     std::vector<std::vector<float>> result;
-    std::vector<double> next(points.size(), 1);
+    auto next = points; // Built by size, it draws a false warning from g++ 14.
+    std::fill(next.begin(), next.end(), 1);
     for (int d = 0; d <= degree; d++) {
         for (const auto& lower : basis) {
             const double share =

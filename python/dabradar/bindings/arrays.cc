@@ -83,7 +83,7 @@ track(csi::tracker& tracker, const complex_array& received, float noise, bool ev
                         everything ? tracking.mutable_data(f) : nullptr,
                         everything ? symbols.mutable_data(f) : nullptr });
     if (!everything)
-        return std::move(sensing);
+        return py::object(sensing);
     return py::make_tuple(sensing, tracking, symbols);
 }
 
