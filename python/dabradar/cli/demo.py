@@ -7,16 +7,21 @@ from pathlib import Path
 
 import click
 
+from ..adsb.truth import Truth
 from ..errors import RadarError
 from ..receiver.maps import Detection
 from ..receiver.settings import Settings
 from ..results.folder import STACK, RunFolder, read_summary
 from ..results.summary import FRAME_SAMPLES, counted
 from ..simulation import DEMO_SCENE, Echo, PathEcho, scene_source
+from ..simulation.demo_sky import DEMO_STATION, demo_traffic
+from ..station import Station
 from .options import output_options, receiver_options
 from .report import run_to_end
 from .run import Feed, Run
+from .station import station_options
 from .terminal import say
+from .truth import attach
 from .web import Web, web_option
 
 RANGE_TOLERANCE_M = 220.0
@@ -26,18 +31,29 @@ WEB_FRAMES = 625  # A minute: time to open a browser.
 
 @click.command(short_help="Fly simulated aircraft through the radar.")
 @output_options(default="dabradar-demo", show_default=True)
+@station_options()
 @web_option(linger=True)
 @receiver_options
-def demo(out: Path, overwrite: bool, save_maps: bool, web: Web | None, settings: Settings) -> None:
+def demo(
+    station: Station,
+    out: Path,
+    overwrite: bool,
+    save_maps: bool,
+    web: Web | None,
+    settings: Settings,
+) -> None:
     """Fly simulated aircraft through the radar and draw the picture. It needs no radio.
 
-    An earlier demo in DIR is replaced.
+    They fly round a made-up station unless you give yours. An earlier demo in DIR is replaced.
     """
     scene = replace(DEMO_SCENE, frames=WEB_FRAMES) if web else DEMO_SCENE
     assert scene.frames
     overwrite = overwrite or read_summary(out).get("source", {}).get("kind") == "demo"
     found: list[Detection] = []
     source = scene_source(scene)
+    station = station if station.receiver or station.transmitters else DEMO_STATION
+    traffic = demo_traffic(scene, station.required_geometry())
+    truth = Truth(station, traffic, "demo", clock=lambda situation: situation.radar_map.time_s)
 
     def check() -> None:
         if source.error:
@@ -46,6 +62,7 @@ def demo(out: Path, overwrite: bool, save_maps: bool, web: Web | None, settings:
     with RunFolder(out, overwrite, save_maps) as folder:
         run = Run(folder, scene.freq_hz, settings)
         run.listeners.append(lambda radar_map: found.extend(radar_map.detections))
+        attach(truth, run, folder, settings.min_doppler_hz)
         feed = Feed(
             source,
             {"kind": "demo", "name": "Simulated aircraft"},
@@ -54,7 +71,7 @@ def demo(out: Path, overwrite: bool, save_maps: bool, web: Web | None, settings:
         )
         say(f"Flying {len(scene.echoes)} aircraft past a simulated DAB transmitter and dongle.")
         if web:
-            web.show(run, feed, pace=True)
+            web.show(run, feed, truth.station, pace=True)
         run_to_end(run, feed, scene.frames * FRAME_SAMPLES, out)
 
     tolerance_hz = DOPPLER_TOLERANCE_HZ * max(10 / settings.cpi_frames, 1)

@@ -13,11 +13,14 @@ from ..sources.radio import Radio
 from ..sources.radio_link import RadioSettings
 from ..sources.recorder import Recorder
 from ..sources.tuning import SAMPLE_RATE_HZ, describe_freq, parse_rate_hz
+from ..station import Station
 from .monitor import Monitor
 from .options import Parsed, number, output_options, receiver_options, tuning_options
 from .report import print_summary
 from .run import Feed, Run
+from .station import station_options
 from .terminal import printable, say
+from .truth import attach, live_truth
 from .web import Web, web_option
 
 
@@ -48,6 +51,12 @@ from .web import Web, web_option
 )
 @click.option("--record", metavar="FILE", help="Keep the samples too, as a SigMF pair.")
 @click.option("--seconds", type=number(0.1, 1e9), metavar="S", help="Stop after this much signal.")
+@station_options(radio=True)
+@click.option(
+    "--adsb",
+    metavar="SOURCE",
+    help="A decoder's aircraft.json, as a file or a URL, or its SBS-1 at tcp://HOST:30003.",
+)
 @output_options(
     default=lambda: time.strftime("dabradar-%Y%m%d-%H%M%S"), show_default="dabradar-DATE-TIME"
 )
@@ -60,6 +69,8 @@ def live(
     rate_hz: float | None,
     record: str | None,
     seconds: float | None,
+    station: Station,
+    adsb: str | None,
     out: Path,
     overwrite: bool,
     save_maps: bool,
@@ -70,6 +81,7 @@ def live(
 
     If the radio goes away, it is reopened and the run goes on.
     """
+    freq_hz = freq_hz or station.freq_hz
     if freq_hz is None:
         raise click.UsageError("no frequency: give --channel (such as 9A) or --freq")
     tuning = RadioSettings(device, freq_hz, gain_db, rate_hz or SAMPLE_RATE_HZ)
@@ -80,6 +92,9 @@ def live(
             recorder = Recorder(record, tuning, overwrite)
             held.callback(recorder.close)
         run = Run(folder, freq_hz, settings)
+        recording = recorder.data_path if recorder else None
+        truth = held.enter_context(live_truth(station, adsb, run, recording, overwrite))
+        attach(truth, run, folder, settings.min_doppler_hz)
         monitor = Monitor(run.tally)
         run.listeners.append(monitor.add)
         radio = Radio(tuning, seconds, recorder)
@@ -100,7 +115,7 @@ def live(
             say(f"Recording to {recorder.data_path}, {hour_gb:.0f} GB an hour.")
         say(f"Writing to {out}. Ctrl-C stops.")
         if web:
-            web.show(run, feed)
+            web.show(run, feed, truth.station)
         with monitor:
             summary = run.execute(feed, monitor.watch)
     print_summary(summary, out)

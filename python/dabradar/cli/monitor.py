@@ -29,7 +29,7 @@ class Monitor:
         self._clipping = False
         self._checked = (0, 0)
         self._gap_seen = (0.0, 0.0)
-        self._told = dict(radio_fault=False, reconnects=0, overloads=0)
+        self._told = dict(radio_fault=False, adsb_fault=False, reconnects=0, overloads=0)
 
     def __enter__(self) -> "Monitor":
         if self._console.is_terminal:
@@ -68,7 +68,9 @@ class Monitor:
             yield f"lost the radio: {printable(fault)}"
         if status["overloads"] > told["overloads"]:
             yield f"overload: this computer cannot keep up, and drops samples: {OVERLOAD_ADVICE}"
-        self._told = {key: status[key] for key in told}
+        if bool(adsb_fault := status.get("adsb_fault")) != bool(told["adsb_fault"]):
+            yield f"no ADS-B: {printable(adsb_fault)}" if adsb_fault else "the ADS-B is back"
+        self._told = {key: status.get(key, False) for key in told}
 
     def _state(self, status: Status, time_s: float) -> tuple[str, str]:
         # Judged on the last second alone, so that the warning goes when its cause does.

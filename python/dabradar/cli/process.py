@@ -2,6 +2,7 @@
 """dabradar process"""
 
 import logging
+from datetime import datetime
 from pathlib import Path
 
 import click
@@ -13,10 +14,13 @@ from ..sources import reader
 from ..sources.recording import FORMATS
 from ..sources.stream import STANDARD_INPUT
 from ..sources.tuning import parse_rate_hz
+from ..station import Station
 from .options import Parsed, output_options, receiver_options, tuning_options
 from .report import run_to_end
 from .run import Feed, Run
+from .station import log_options, station_options
 from .terminal import printable, say
+from .truth import attach, recorded_truth
 from .web import Web, web_option
 
 
@@ -37,6 +41,8 @@ from .web import Web, web_option
     type=click.Choice(list(FORMATS), case_sensitive=False),
     help="Sample format.  [default: from the header or the content]",
 )
+@station_options()
+@log_options
 @web_option(linger=True)
 @receiver_options
 def process(
@@ -47,6 +53,9 @@ def process(
     freq_hz: float | None,
     rate_hz: float | None,
     sample_format: str | None,
+    station: Station,
+    adsb: str | None,
+    start_time: datetime | None,
     web: Web | None,
     settings: Settings,
 ) -> None:
@@ -61,9 +70,11 @@ def process(
     with RunFolder(out, overwrite, save_maps) as folder:
         source = reader.recording_source(recordings[0], sample_format, rate_hz, freq_hz=freq_hz)
         name = "standard input" if recordings[0] == STANDARD_INPUT else Path(recordings[0]).name
+        source.freq_hz = source.freq_hz or station.freq_hz
         if not source.freq_hz:
             raise RadarError(f"{name} has no frequency: give --freq or --channel")
-        for assumption in source.assumed:
+        truth, assumed = recorded_truth(station, adsb, recordings[0], source, start_time)
+        for assumption in source.assumed + assumed:
             say(f"{'Assumed':<9}{assumption}")
         feed = Feed(
             source,
@@ -71,10 +82,11 @@ def process(
             advice=source._advice(),
             check=source.check,
             clipped_share=source._selector.clipped_share if source._selector else None,
-            start_time=source.start_time,
+            start_time=start_time or source.start_time,
         )
         run = Run(folder, source.freq_hz, settings)
         run.reporters.append(source._warn)
+        attach(truth, run, folder, settings.min_doppler_hz)
         if web:  # A pipe may come from a radio, which must not be held back.
-            web.show(run, feed, pace=source.samples is not None)
+            web.show(run, feed, truth.station, pace=source.samples is not None)
         run_to_end(run, feed, source.samples, out)

@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from ..results.aircraft import describe_aircraft
 from ..results.folder import FILES, MAPS
 from ..results.summary import Status, counted
 from ..sources.tuning import describe_freq
@@ -42,6 +43,8 @@ def print_summary(summary: dict[str, Any], out: Path) -> None:
     }
     for label, text in rows.items():
         say(f"{label:<9}{text}")
+    for n, line in enumerate(describe_aircraft(summary["adsb"], out) if "adsb" in summary else ()):
+        say(f"{'' if n else 'ADS-B':<9}{line}")
     for warning in summary["warnings"]:
         say(f"{'Warning':<9}{warning}")
 

@@ -20,6 +20,7 @@ import numpy as np
 from ..displays.stack import MapStack
 from ..errors import RadarError
 from ..receiver.maps import RadarMap
+from .aircraft import AIRCRAFT, aircraft_table
 from .atomic import append_whole, atomic_write
 
 SUMMARY, DETECTIONS, STACK, MAPS = "summary.json", "detections.csv", "stack.png", "maps"
@@ -29,7 +30,7 @@ TABLES = {
         time_s=".4f", range_m=".1f", doppler_hz=".3f", range_rate_mps=".2f", snr_db=".1f"
     ),
 }
-FILES = (STACK, *TABLES, SUMMARY)
+FILES = (STACK, *TABLES, AIRCRAFT, SUMMARY)
 
 
 def read_summary(folder: Path) -> dict[str, Any]:
@@ -99,6 +100,12 @@ class RunFolder:
             self._begin()
             with atomic_write(self.path / SUMMARY) as file:
                 file.write(json.dumps(summary, indent=2, allow_nan=False).encode() + b"\n")
+
+    def write_aircraft(self, rows: Iterable[dict[str, Any]]) -> None:
+        with self._writing():
+            self._begin()
+            with atomic_write(self.path / AIRCRAFT) as file:
+                file.write(aircraft_table(rows))
 
     def write_picture(self, title: str) -> None:
         with self._mutex:  # Drawing is slow, and the maps must not wait for it.

@@ -4,9 +4,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
+from ..adsb.aircraft import Aircraft
 from ..receiver.maps import RadarMap
+from ..station.geometry import Geometry
 from .track import Track
 
 
@@ -16,8 +17,10 @@ class Situation:
     utc: datetime | None = None
     """The map's time, if the source tells when its first sample was taken."""
     tracks: tuple[Track, ...] = ()
-    aircraft: tuple[Any, ...] = ()
+    aircraft: tuple[Aircraft, ...] = ()
     """What ADS-B reports, as predicted for the map's time."""
+    geometry: Geometry | None = None
+    """The receiver and the transmitter at range zero, if the station places them."""
 
 
 # Returns the situation with its aircraft filled in, and its tracks named after them.

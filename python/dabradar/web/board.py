@@ -121,7 +121,8 @@ class Board:
         return posting.body(name, make) if posting else b""
 
     def _geometry(self) -> Geometry | None:
-        return self.station.geometry(self._status.get("transmitters", ()))
+        held = self._posting.situation.geometry if self._posting else None
+        return held or self.station.geometry(self._status.get("transmitters", ()))
 
     def _transmitters(self) -> list[dict[str, Any]]:
         names = {site.tii: site.name for site in self.station.transmitters}
