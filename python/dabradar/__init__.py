@@ -22,6 +22,8 @@ from .dabradar_python import (
 from .errors import RadarError
 from .receiver.chain import receiver
 from .receiver.maps import Detection, RadarMap, map_sink
+from .tracking.block import target_tracker
+from .tracking.track import Track
 
 # These bring in Qt or SciPy, so they load on first use.
 _LAZY = {
@@ -34,6 +36,7 @@ __all__ = [
     "Detection",
     "RadarError",
     "RadarMap",
+    "Track",
     "coherent_tracker",
     "detector",
     "frame_sync",
@@ -43,6 +46,7 @@ __all__ = [
     "posterior_tracker",
     "range_doppler",
     "receiver",
+    "target_tracker",
 ]
 
 

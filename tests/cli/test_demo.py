@@ -14,6 +14,8 @@ def test_the_demo_finds_its_aircraft(cli):
     told = [line for line in out.splitlines() if " km " in line]
     for line, hits in zip(told, result.hits, strict=True):
         assert f"in {hits} of {result.maps} maps" in line
+    assert sorted(line.split(", ")[-1] for line in told) == [f"track {n}" for n in range(1, 6)]
+    assert "map, 5 tracks" in out.replace("maps", "map") and "0 tracks matched no" in out
     assert Path(out.split()[-1]) == Path("dabradar-demo/stack.png")
     assert Path("dabradar-demo/stack.png").exists()
 

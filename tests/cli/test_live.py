@@ -18,6 +18,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio.dabradar.cli import run
+from gnuradio.dabradar.results.summary import Tally
 from gnuradio.dabradar.sources import radio, radio_link, radio_timeline
 from scipy.signal import resample
 from scoring import read_detections, score, score_run
@@ -238,9 +239,9 @@ def test_says_so_when_it_cannot_keep_up(cli, sky, monkeypatch):
             overloaded.set()
         return status["overloads"] and status["maps"] > 1
 
-    overloaded, add = threading.Event(), run.Tally.add
+    overloaded, add = threading.Event(), Tally.add
     monkeypatch.setattr(radio_timeline, "BACKLOG_S", 0.3)
-    monkeypatch.setattr(run.Tally, "add", lambda *args: overloaded.wait(60) and add(*args))
+    monkeypatch.setattr(Tally, "add", lambda *args: overloaded.wait(60) and add(*args))
     on_each_poll(monkeypatch, look)
     with rtl_tcp(paced(sky.cu8)) as (device, _):
         out = cli.succeeds(*LIVE, device, "--cpi-frames=2", "--preset=paper", "--seconds=60")

@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import csv
 import resource
 import signal
 from pathlib import Path
@@ -6,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import shared_file
-from scoring import read_detections, score_run
+from scoring import read_detections, score, score_run
 
 PROCESS = ("process", "sky.cu8", "--out", "out", "--channel", "11D")
 FRAME_BYTES = 2 * 196_608
@@ -188,3 +189,12 @@ def test_dongle_scene(cli):
     result = score_run("out", run_scene(cli, "dongle"))
     assert (cli.summary()["frames"], result.maps) == (21, 2)
     assert result.detected >= 0.95 and result.false_per_map <= 3
+
+
+def test_the_network_scene_gives_exactly_its_four_tracks(cli):
+    out = cli.succeeds("process", shared_file("scenes/network.sigmf-meta"), "--out=out")
+    with open("out/tracks.csv") as file:
+        rows = [{k: float(v) for k, v in row.items() if v} for row in csv.DictReader(file)]
+    assert sorted(row["track"] for row in rows) == [1, 2, 3, 4]
+    assert score(rows, shared_file("scenes/network.truth.json"), 1).hits == [1] * 4
+    assert cli.summary()["tracks"] == 4 and "4 tracks" in out

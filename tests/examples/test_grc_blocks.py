@@ -58,6 +58,7 @@ def objections(block):
         "range_doppler",
         "detector",
         "receiver",
+        "target_tracker",
     ],
 )
 def test_the_ports_are_those_of_the_block(place, name):
@@ -124,6 +125,7 @@ def test_the_recording_source_passes_on_format_and_rate(place, tmp_path):
         ("receiver", "freq_hz", "202.928"),
         ("receiver", "ranges", "2.5"),
         ("recording_source", "path", ""),
+        ("target_tracker", "min_doppler_hz", "-1"),
         ("range_doppler_sink", "max_db", "0"),
     ],
 )

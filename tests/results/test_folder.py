@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from gnuradio.dabradar import Track
 from gnuradio.dabradar.errors import RadarError
 from gnuradio.dabradar.results.atomic import atomic_write
 from gnuradio.dabradar.results.folder import RunFolder
@@ -35,6 +36,26 @@ def test_detections_are_on_disk_after_each_map(tmp_path):
     with RunFolder(tmp_path) as folder:
         folder.add(MAP)
         assert read_detections(tmp_path) == [ROW]
+
+
+@pytest.mark.parametrize(
+    ("callsign", "cell"),
+    [
+        ("QFA12", "QFA12"),
+        (None, ""),
+        (" =1+2", "'=1+2"),
+        ("-A", "'-A"),
+        ('\ta,=b;"\n', "?a?=b???"),
+    ],
+)
+def test_tracks_are_on_disk_after_each_map_and_callsigns_stay_text(tmp_path, callsign, cell):
+    track = Track(7, **ROW, coasting=True, icao="7c6b2d", callsign=callsign)
+    with RunFolder(tmp_path) as folder:
+        folder.append("tracks.csv", [track])
+        assert (tmp_path / "tracks.csv").read_text().splitlines() == [
+            "track,time_s,range_m,doppler_hz,range_rate_mps,snr_db,coasting,icao,callsign",
+            f"7,0.5000,1234.5,-20.250,29.90,17.5,1,7c6b2d,{cell}",
+        ]
 
 
 def test_an_earlier_run_is_replaced_only_on_request_and_only_by_results(tmp_path):

@@ -16,6 +16,7 @@ from ..results.summary import FRAME_SAMPLES, counted
 from ..simulation import DEMO_SCENE, Echo, PathEcho, scene_source
 from ..simulation.demo_sky import DEMO_STATION, demo_traffic
 from ..station import Station
+from ..tracking.track import Track
 from .options import output_options, receiver_options
 from .report import run_to_end
 from .run import Feed, Run
@@ -50,6 +51,7 @@ def demo(
     assert scene.frames
     overwrite = overwrite or read_summary(out).get("source", {}).get("kind") == "demo"
     found: list[Detection] = []
+    tracked: list[Track] = []
     source = scene_source(scene)
     station = station if station.receiver or station.transmitters else DEMO_STATION
     traffic = demo_traffic(scene, station.required_geometry())
@@ -63,6 +65,7 @@ def demo(
         run = Run(folder, scene.freq_hz, settings)
         run.listeners.append(lambda radar_map: found.extend(radar_map.detections))
         attach(truth, run, folder, settings.min_doppler_hz)
+        run.observers.append(lambda situation: tracked.extend(situation.tracks))
         feed = Feed(
             source,
             {"kind": "demo", "name": "Simulated aircraft"},
@@ -80,17 +83,21 @@ def demo(
     for echo in scene.echoes:
         hits = [d for d in found if _matches(d, echo, scene.freq_hz, tolerance_hz)]
         found = [d for d in found if d not in hits]
+        ids = sorted({t.id for t in tracked if _matches(t, echo, scene.freq_hz, tolerance_hz)})
+        tracked = [t for t in tracked if t.id not in ids]
         say(
             f"{echo.range_at(0.0) / 1e3:5.1f} km {echo.doppler_at(0.0, scene.freq_hz):+5.0f} Hz "
-            f"at {echo.level_db:.0f} dB     {_describe(hits, echo, run.tally.maps)}"
+            f"at {echo.level_db:.0f} dB     {_describe(hits, echo, run.tally.maps)}, "
+            + (f"track {' and '.join(map(str, ids))}" if ids else "no track")
         )
-    say(f"{counted(len(found), 'detection')} matched no aircraft.")
+    strays = counted(len({t.id for t in tracked}), "track")
+    say(f"{counted(len(found), 'detection')} and {strays} matched no aircraft.")
     say()
     say(f"The picture is {out / STACK}")
 
 
 def _matches(
-    detection: Detection, echo: Echo | PathEcho, freq_hz: float, tolerance_hz: float
+    detection: Detection | Track, echo: Echo | PathEcho, freq_hz: float, tolerance_hz: float
 ) -> bool:
     return (
         abs(detection.range_m - echo.range_at(detection.time_s)) <= RANGE_TOLERANCE_M

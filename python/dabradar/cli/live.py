@@ -97,6 +97,7 @@ def live(
         attach(truth, run, folder, settings.min_doppler_hz)
         monitor = Monitor(run.tally)
         run.listeners.append(monitor.add)
+        run.observers.append(monitor.observe)
         radio = Radio(tuning, seconds, recorder)
         held.callback(radio.close)
         about = dict(name=printable(device), gain_db=radio.gain_db, rate_hz=tuning.rate_hz)

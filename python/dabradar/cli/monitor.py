@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The terminal of a live run: detections as they come, above a status line."""
+"""The terminal of a live run: detections and tracks as they come, above a status line."""
 
 import math
 from collections import deque
@@ -9,6 +9,9 @@ from ..receiver.maps import Detection, RadarMap
 from ..results.summary import CLIPPED_SHARE, OVERLOAD_ADVICE, Status, Tally, counted
 from ..sources.radio_timeline import BACKLOG_S
 from ..sources.tuning import SAMPLE_RATE_HZ
+from ..tracking.assignment import load_solver
+from ..tracking.situation import Situation
+from ..tracking.track import Track
 from .terminal import printable
 
 SEARCH_S = 2.0  # How long "no lock" waits for a signal to turn up.
@@ -21,8 +24,11 @@ class Monitor:
         from rich.console import Console
         from rich.live import Live
 
+        load_solver()  # Now, before the radio starts, and not while a map waits for it.
         self._tally = tally
         self._waiting: deque[Detection] = deque(maxlen=MAX_WAITING)
+        self._news: deque[str] = deque(maxlen=MAX_WAITING)
+        self._tracks: dict[int, Track] = {}
         self._console = Console(markup=False, highlight=False, soft_wrap=True)
         self._line = Live("", console=self._console, transient=True, auto_refresh=False)
         self._logged = ("searching", 0.0)
@@ -42,6 +48,24 @@ class Monitor:
     def add(self, radar_map: RadarMap) -> None:
         self._waiting.extend(radar_map.detections)
 
+    def observe(self, situation: Situation) -> None:
+        before, self._tracks = self._tracks, {track.id: track for track in situation.tracks}
+        for id_, track in sorted((before | self._tracks).items()):
+            name = track.callsign or track.icao
+            if id_ not in self._tracks:
+                event = "lost"
+            elif id_ not in before:
+                event = "begins"
+            elif name and name != (before[id_].callsign or before[id_].icao):
+                event = "named"
+            else:
+                continue
+            label = f" ({printable(name)})" if name else ""
+            self._news.append(
+                f"{situation.radar_map.time_s:8.1f} s  track {id_}{label} {event} "
+                f"at {track.range_m / 1e3:.2f} km {track.doppler_hz:+.1f} Hz"
+            )
+
     def watch(self, status: Status) -> None:
         while self._waiting:
             d = self._waiting.popleft()
@@ -49,6 +73,8 @@ class Monitor:
                 f"{d.time_s:8.1f} s  echo at {d.range_m / 1e3:6.2f} km {d.doppler_hz:+7.1f} Hz "
                 f"{d.range_rate_mps:+5.0f} m/s {d.snr_db:5.1f} dB"
             )
+        while self._news:
+            self._console.print(self._news.popleft())
         time_s = status["samples"] / SAMPLE_RATE_HZ
         for event in self._events(status):
             self._console.print(f"{time_s:8.1f} s  {event}")
@@ -91,7 +117,8 @@ class Monitor:
             floor = "" if floor_db is None else f"floor {floor_db:.1f} dB, "
             return f"locked{trouble}", (
                 f": SNR {status['snr_db']:.1f} dB, {floor}{counted(self._tally.maps, 'map')}, "
-                f"{counted(self._tally.detections, 'detection')}"
+                f"{counted(self._tally.detections, 'detection')}, "
+                f"{counted(len(self._tracks), 'track')} now"
             )
         if status["locked"] or time_s < self._gap_seen[1] + SEARCH_S:
             return "searching", ""

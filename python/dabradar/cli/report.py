@@ -38,7 +38,8 @@ def print_summary(summary: dict[str, Any], out: Path) -> None:
         f"carrier offset {figure('cfo_hz', '{:+z,.0f} Hz')}, "
         f"sampler {figure('sfo_ppm', '{:+z.1f} ppm')}",
         "Radar": f"{counted(summary['detections'], 'detection')} "
-        f"in {counted(summary['maps'], 'map')}, noise floor {figure('floor_db', '{:.1f} dB')}",
+        f"in {counted(summary['maps'], 'map')}, {counted(summary['tracks'], 'track')}, "
+        f"noise floor {figure('floor_db', '{:.1f} dB')}",
         "Results": f"{out}: {', '.join(files)}",
     }
     for label, text in rows.items():

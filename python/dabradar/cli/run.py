@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from typing import Any
 
 from gnuradio import gr
@@ -17,10 +17,10 @@ from ..receiver.chain import receiver
 from ..receiver.maps import RadarMap, map_sink
 from ..receiver.settings import Settings
 from ..results.folder import RunFolder
-from ..results.summary import Status, Tally, summarise, why_no_map
+from ..results.summary import Status, summarise, why_no_map
 from ..sources.radio_timeline import Delivery
 from ..sources.tuning import describe_freq
-from ..tracking.situation import Labeller, Situation
+from .pipeline import Pipeline
 
 POLL_S = 0.1
 SUMMARY_EVERY_S = 5.0
@@ -48,25 +48,19 @@ class Feed:
         return start.astimezone(UTC) if start else None
 
 
-class Run:
+class Run(Pipeline):
     """The receiver and its outputs, made ready before a radio starts to deliver."""
 
     def __init__(self, folder: RunFolder, freq_hz: float, settings: Settings) -> None:
         # Failures reach the user as one line of ours. The level holds for blocks made later.
         gr.logging().set_default_level(gr.log_levels.off)
-        self.tally = Tally()
-        # Called on the scheduler's thread with each map, so they must not wait for anything.
-        self.listeners: list[Callable[[RadarMap], None]] = [folder.add, self.tally.add]
-        # On that thread too: `labeller` completes each map's situation, then `observers` get it.
-        self.labeller: Labeller | None = None
-        self.observers: list[Callable[[Situation], None]] = []
-        # Called on execute()'s thread with each summary before it is written, to add to it.
-        self.reporters: list[Callable[[dict[str, Any]], None]] = []
-        # On that thread too, with each status.
+        super().__init__(settings)
+        self.listeners.insert(0, folder.add)
+        self.observers.insert(0, folder.observe)
+        # Called on execute()'s thread with each status.
         self.watchers: list[Callable[[Status], None]] = []
         self.filters: list[Any] = []  # Blocks between the feed and the receiver.
         self.freq_hz = freq_hz
-        self.stop_signal = 0
         self._folder = folder
         self._settings = {"freq_hz": freq_hz, **asdict(settings)}
         self._receiver = receiver(**self._settings)
@@ -129,15 +123,7 @@ class Run:
             self._picture_due = time.monotonic() + PICTURE_EVERY_S
 
     def _on_map(self, radar_map: RadarMap) -> None:
-        for listener in self.listeners:
-            listener(radar_map)
-        start = self._feed.start_utc()
-        utc = start + timedelta(seconds=radar_map.time_s) if start else None
-        situation = Situation(radar_map, utc)
-        if self.labeller:
-            situation = self.labeller(situation)
-        for observer in self.observers:
-            observer(situation)
+        self._take(radar_map, self._feed.start_utc())
 
     def _flow(self, feed: Feed, watch: Callable[[Status], None]) -> BaseException | None:
         graph = gr.top_block()

@@ -4,7 +4,6 @@
 import numpy as np
 
 from ..receiver.maps import RadarMap
-from .stack import _pool
 
 FLOOR_RANGES = 256  # enough for a median within half a decibel
 
@@ -26,6 +25,14 @@ def shrunk_db(
 
     Each is the strongest of the cells that it covers, because an echo may be a single cell.
     """
-    cells, edges_km = _pool(cells, radar_map.range_m / 1e3, across)
-    cells, edges_hz = _pool(cells.T, radar_map.doppler_hz, up)
+    cells, edges_km = pool(cells, radar_map.range_m / 1e3, across)
+    cells, edges_hz = pool(cells.T, radar_map.doppler_hz, up)
     return 10 * np.log10(np.fmax(cells, 1)), edges_km, edges_hz
+
+
+def pool(power: np.ndarray, centres: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
+    """Reduce the rows to at most `most` by keeping each group's peak; also the groups' edges."""
+    group = -(-len(centres) // most)
+    pooled = np.maximum.reduceat(power, np.arange(0, len(centres), group))
+    step = (centres[-1] - centres[0]) / (len(centres) - 1) if len(centres) > 1 else 1.0
+    return pooled, centres[0] + step * (group * np.arange(len(pooled) + 1) - 0.5)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, BinaryIO
 import numpy as np
 
 from ..receiver.maps import RadarMap
+from .cells import pool
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -68,8 +69,8 @@ class MapStack:
         axes = figure.add_axes((left, bottom, width, height))
         bar = figure.add_axes((left + width + 0.015, bottom, 0.014, height))
 
-        power, range_edges = _pool(self._sum, self._range_km, PLOT_PX[0] // CELL_PX)
-        power, doppler_edges = _pool(power.T, self._doppler_hz, PLOT_PX[1] // CELL_PX)
+        power, range_edges = pool(self._sum, self._range_km, PLOT_PX[0] // CELL_PX)
+        power, doppler_edges = pool(power.T, self._doppler_hz, PLOT_PX[1] // CELL_PX)
         level_db = 10 * np.log10(np.fmax(power / self.maps, 1e-6))
         moving = (doppler_edges[:-1] > STATIC_HZ) | (doppler_edges[1:] < -STATIC_HZ)
         low_db = float(np.median(level_db))
@@ -118,11 +119,3 @@ class MapStack:
             near = np.ix_(rows, columns)
             distance_px[near] = np.fmin(distance_px[near], np.hypot(dy[rows, None], dx[columns]))
         axes.contour(x, y, distance_px, [OUTLINE_PX], colors=OUTLINE, linewidths=0.7, alpha=0.75)
-
-
-def _pool(power: np.ndarray, centres: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
-    """Reduce the rows to at most `most` by keeping each group's peak; also the groups' edges."""
-    group = -(-len(centres) // most)
-    pooled = np.maximum.reduceat(power, np.arange(0, len(centres), group))
-    step = (centres[-1] - centres[0]) / (len(centres) - 1) if len(centres) > 1 else 1.0
-    return pooled, centres[0] + step * (group * np.arange(len(pooled) + 1) - 0.5)

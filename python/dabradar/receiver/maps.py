@@ -37,6 +37,14 @@ class RadarMap:
     floor: NDArray[np.float32] | None = None
     """The noise at each Doppler, if the map came through a detector."""
     detections: list[Detection] = field(default_factory=list)
+    interval_s: float = 0.96
+    width_m: float = 195.0
+    width_hz: float = 1.04
+    """Of an echo's peak: the resolution, or twice that with a taper."""
+
+    @property
+    def wavelength_m(self) -> float:
+        return 299_792_458.0 / self.freq_hz
 
     @property
     def power_db(self) -> NDArray[np.float32]:
@@ -53,6 +61,10 @@ def _empty_map(header: dict[str, Any]) -> RadarMap:
         axis["first"] + axis["step"] * np.arange(axis["size"])
         for axis in (header["range"], header["doppler"])
     )
+    width_m, width_hz = (
+        axis["resolution"] * axis["step"] * (2 if axis["tapered"] else 1)
+        for axis in (header["range"], header["doppler"])
+    )
     found = header.get("detections", {})
     columns = (found.get(key, ()) for key in ("range_m", "doppler_hz", "range_rate_mps", "snr_db"))
     return RadarMap(
@@ -63,6 +75,9 @@ def _empty_map(header: dict[str, Any]) -> RadarMap:
         doppler_hz,
         header.get("floor"),
         [Detection(header["time_s"], *map(float, row)) for row in zip(*columns, strict=True)],
+        1 / (header["doppler"]["resolution"] * header["doppler"]["step"]),
+        width_m,
+        width_hz,
     )
 
 

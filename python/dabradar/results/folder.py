@@ -20,16 +20,12 @@ import numpy as np
 from ..displays.stack import MapStack
 from ..errors import RadarError
 from ..receiver.maps import RadarMap
+from ..tracking.situation import Situation
 from .aircraft import AIRCRAFT, aircraft_table
 from .atomic import append_whole, atomic_write
+from .tables import DETECTIONS, TABLES, TRACKS, header, lines
 
-SUMMARY, DETECTIONS, STACK, MAPS = "summary.json", "detections.csv", "stack.png", "maps"
-# Each CSV file's columns, with their formats. A run starts every one of them with its header.
-TABLES = {
-    DETECTIONS: dict(
-        time_s=".4f", range_m=".1f", doppler_hz=".3f", range_rate_mps=".2f", snr_db=".1f"
-    ),
-}
+SUMMARY, STACK, MAPS = "summary.json", "stack.png", "maps"
 FILES = (STACK, *TABLES, AIRCRAFT, SUMMARY)
 
 
@@ -86,14 +82,15 @@ class RunFolder:
         with self._mutex:
             self._stack.add(radar_map)
 
+    def observe(self, situation: Situation) -> None:
+        self.append(TRACKS, situation.tracks)
+
     def append(self, table: str, rows: Iterable[Any]) -> None:
         """Add to one of TABLES all of these rows, or none. A row has an attribute a column."""
-        columns = TABLES[table].items()
-        lines = (",".join(format(getattr(row, c), form) for c, form in columns) for row in rows)
         with self._writing():
             self._begin()
             with (self.path / table).open("ab", buffering=0) as file:
-                append_whole(file.fileno(), "".join(f"{line}\n" for line in lines).encode())
+                append_whole(file.fileno(), lines(table, rows))
 
     def write_summary(self, summary: dict[str, Any]) -> None:
         with self._writing():
@@ -144,7 +141,7 @@ class RunFolder:
             files.remove(self.path / SUMMARY)
             for name in TABLES:
                 table = self.path / name
-                if table in files and table.stat().st_size == len(_header(name)):
+                if table in files and table.stat().st_size == len(header(name)):
                     files.remove(table)
         return bool(files)
 
@@ -157,7 +154,7 @@ class RunFolder:
             _remove_if_empty(self.path / MAPS)
             for name in TABLES:
                 with atomic_write(self.path / name) as file:
-                    file.write(_header(name))
+                    file.write(header(name))
             self._begun = True
 
     @staticmethod
@@ -173,10 +170,6 @@ class RunFolder:
         )
         with atomic_write(path) as file:
             file.write(archive.getbuffer())
-
-
-def _header(table: str) -> bytes:
-    return ",".join(TABLES[table]).encode() + b"\n"
 
 
 def _remove_if_empty(folder: Path) -> None:

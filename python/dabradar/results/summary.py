@@ -7,6 +7,7 @@ from typing import Any
 
 from ..receiver.maps import RadarMap
 from ..sources.tuning import SAMPLE_RATE_HZ
+from ..tracking.situation import Situation
 
 FORMAT_VERSION = 1
 FRAME_SAMPLES = 196_608
@@ -24,6 +25,7 @@ class Tally:
 
     maps: int = 0
     detections: int = 0
+    tracks: int = 0
     last_floor_db: float | None = None
     _floor_sum_db: float = 0.0
 
@@ -32,6 +34,9 @@ class Tally:
         self._floor_sum_db += math.nan if floor_db is None else floor_db
         self.detections += len(radar_map.detections)
         self.maps += 1
+
+    def observe(self, situation: Situation) -> None:
+        self.tracks = max([self.tracks, *(track.id for track in situation.tracks)])
 
     @property
     def floor_db(self) -> float:
@@ -50,6 +55,7 @@ def summarise(
         "frames": status["frames"],
         "maps": tally.maps,
         "detections": tally.detections,
+        "tracks": tally.tracks,
         **{key: status[key] for key in _COUNTS},
         **{key: _rounded(status[key]) for key in ("outage_s", "overload_s", "late_s")},
         "snr_db": _rounded(status["snr_db"]),

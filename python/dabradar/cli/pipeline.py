@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What becomes of each map: map -> tracker -> ADS-B labels -> situation -> files, displays."""
+
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from typing import Any
+
+from ..receiver.maps import RadarMap
+from ..receiver.settings import Settings
+from ..results.summary import Tally
+from ..tracking.situation import Labeller, Situation
+from ..tracking.tracker import Tracker
+
+
+class Pipeline:
+    """The part of a run that other parts hook into."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.tally = Tally()
+        # These three are called in turn for each map, on the scheduler's thread, so they must not
+        # wait for anything.
+        self.listeners: list[Callable[[RadarMap], None]] = [self.tally.add]
+        self.labeller: Labeller | None = None
+        self.observers: list[Callable[[Situation], None]] = [self.tally.observe]
+        # Called on the run's own thread with each summary before it is written, to add to it.
+        self.reporters: list[Callable[[dict[str, Any]], None]] = []
+        self.stop_signal = 0
+        self._tracker = Tracker(settings.min_doppler_hz)
+
+    def _take(self, radar_map: RadarMap, start_utc: datetime | None) -> Situation:
+        for listener in self.listeners:
+            listener(radar_map)
+        utc = start_utc + timedelta(seconds=radar_map.time_s) if start_utc else None
+        situation = Situation(radar_map, utc, self._tracker.update(radar_map))
+        if self.labeller:
+            situation = self.labeller(situation)
+        for observer in self.observers:
+            observer(situation)
+        return situation
