@@ -2,6 +2,7 @@
 #include "blocks/guarded.h"
 #include "blocks/tags.h"
 #include "dab/synchroniser.h"
+#include "identity/listener.h"
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/dabradar/frame_sync.h>
@@ -33,6 +34,12 @@ public:
         return d_status;
     }
 
+    clues heard() const override
+    {
+        std::lock_guard lock(d_mutex);
+        return d_heard;
+    }
+
     // Once the source is done, work() must still run without input, to release the frames
     // that were held back.
     void forecast(int, gr_vector_int& required) override
@@ -54,7 +61,8 @@ public:
             if (ended)
                 d_sync.finish();
 
-            const auto frame = d_sync.next_frame(static_cast<cfloat*>(out[0]));
+            const auto frame =
+                d_listener.next_frame(d_sync, static_cast<cfloat*>(out[0]));
             d_drained = ended && !frame;
             if (frame) {
                 add_item_tag(
@@ -64,6 +72,8 @@ public:
             }
             std::lock_guard lock(d_mutex);
             d_status = d_sync.status();
+            if (frame)
+                d_heard = d_listener.heard();
             return frame ? frame_symbols : d_drained ? WORK_DONE : 0;
         });
     }
@@ -72,9 +82,11 @@ private:
     bool source_done() const { return detail() && detail()->input(0)->done(); }
 
     dab::synchroniser d_sync;
+    identity::listener d_listener;
     bool d_drained = false;
     mutable std::mutex d_mutex;
     sync_status d_status;
+    clues d_heard;
 };
 } // namespace
 

@@ -36,7 +36,7 @@ int synchroniser::feed(const cfloat* in, int n)
 
 void synchroniser::finish() { d_finished = true; }
 
-std::optional<frame_info> synchroniser::next_frame(cfloat* out)
+std::optional<frame_info> synchroniser::next_frame(cfloat* out, cfloat* null)
 {
     while (d_finished || d_samples.end() >= needed_end()) {
         if (d_finished)
@@ -54,7 +54,10 @@ std::optional<frame_info> synchroniser::next_frame(cfloat* out)
             lose_lock();
             continue;
         }
-        const frame_info info = emit(out);
+        frame_info info = emit(out);
+        // The break may have come in the null symbol.
+        if (null && (!info.after_break || d_status.frames == 1))
+            info.has_null = read_null(null);
         if (frame == verdict::unconfirmed && d_samples.end() >= needed_end())
             lose_lock();
         else
@@ -159,6 +162,15 @@ frame_info synchroniser::emit(cfloat* out)
     d_status.cfo_hz += (d_clock.cfo_hz - d_status.cfo_hz) / d_status.frames;
     d_status.sfo_ppm += ((d_clock.step - 1) * 1e6 - d_status.sfo_ppm) / d_status.frames;
     return info;
+}
+
+bool synchroniser::read_null(cfloat* out)
+{
+    const int64_t first = d_clock.sample_at(-symbol_length - d_clock.advance);
+    if (first < 0 || first - spare < d_samples.begin() - sample_window::slack)
+        return false;
+    d_reader.read(d_radio, d_clock.moved(-symbol_length), 1, out);
+    return true;
 }
 
 void synchroniser::lose_lock()

@@ -11,6 +11,7 @@ namespace gr::dabradar::dab {
 struct frame_info {
     double time_s;    //!< of the phase reference's middle, from the first sample
     bool after_break; //!< not coherent with the frame before
+    bool has_null = false;
 };
 
 /*!
@@ -31,8 +32,8 @@ public:
     //! Says that the stream has ended, which releases the last frame.
     void finish();
     //! Writes frame_symbols windows of fft_size, if the samples so far hold another
-    //! frame.
-    std::optional<frame_info> next_frame(cfloat* out);
+    //! frame; and to `null`, that of the null symbol before it, if it is whole.
+    std::optional<frame_info> next_frame(cfloat* out, cfloat* null = nullptr);
 
     sync_status status() const;
 
@@ -44,6 +45,7 @@ private:
     void search();
     verdict measure_frame();
     frame_info emit(cfloat* out);
+    bool read_null(cfloat* out);
     void lose_lock();
 
     sample_window d_samples;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/dabradar/clues.h>
 #include <gnuradio/dabradar/sync_status.h>
 
 namespace gr::dabradar {
@@ -21,6 +22,8 @@ public:
     static sptr make();
 
     virtual sync_status status() const = 0;
+    //! Of who is broadcasting.
+    virtual clues heard() const = 0;
 };
 
 } // namespace gr::dabradar

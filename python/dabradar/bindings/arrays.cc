@@ -9,6 +9,7 @@
 #include "dab/demodulator.h"
 #include "dab/synchroniser.h"
 #include "dsp/require.h"
+#include "identity/listener.h"
 #include "radar/cfar.h"
 #include "radar/integrator.h"
 #include <hwy/highway.h>
@@ -32,13 +33,18 @@ int frames_in(const complex_array& array, int width)
 }
 
 //! A list of (time_s, after_break, symbols).
-py::list synchronise(dab::synchroniser& sync, const complex_array& samples, bool last)
+py::list synchronise(dab::synchroniser& sync,
+                     const complex_array& samples,
+                     bool last,
+                     identity::listener* listener)
 {
     require(samples.ndim() == 1, "the samples must be a vector");
     py::list frames;
     complex_array symbols({ frame_symbols, dab::fft_size });
     const auto drain = [&] {
-        while (const auto info = sync.next_frame(symbols.mutable_data())) {
+        while (const auto info = listener
+                                     ? listener->next_frame(sync, symbols.mutable_data())
+                                     : sync.next_frame(symbols.mutable_data())) {
             frames.append(py::make_tuple(info->time_s, info->after_break, symbols));
             symbols = complex_array({ frame_symbols, dab::fft_size });
         }
@@ -148,7 +154,7 @@ void bind_arrays(py::module& m)
 
     py::class_<dab::synchroniser>(m, "Synchroniser")
         .def(py::init())
-        .def("run", &synchronise, "samples"_a, "last"_a = true)
+        .def("run", &synchronise, "samples"_a, "last"_a = true, "listener"_a = nullptr)
         .def("status",
              [](const dab::synchroniser& sync) { return to_dict(sync.status()); });
     m.def("demodulate", &demodulate, "symbols"_a);

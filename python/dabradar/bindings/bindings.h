@@ -15,6 +15,8 @@ void bind_blocks(py::module& m);
 void bind_arrays(py::module& m);
 //! What it takes to look into a recording before it is streamed.
 void bind_excerpts(py::module& m);
+//! The FIC, and the clues to who is broadcasting.
+void bind_identity(py::module& m);
 
 inline py::dict to_dict(const sync_status& now)
 {

@@ -46,7 +46,8 @@ void bind_blocks(py::module& m)
         .def(
             "status",
             [](const frame_sync& block) { return to_dict(block.status()); },
-            "Lock, counters and the radio's errors so far.");
+            "Lock, counters and the radio's errors so far.")
+        .def("_clues", &frame_sync::heard);
 
     sync<ofdm_demod>(m, "ofdm_demod", "Symbols of 2048 samples in; 1536 carriers out.")
         .def(py::init(&ofdm_demod::make))

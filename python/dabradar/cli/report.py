@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from ..identity.reader import describe_ensemble, describe_transmitters
 from ..results.aircraft import describe_aircraft
 from ..results.folder import FILES, MAPS
 from ..results.summary import Status, counted
@@ -37,6 +38,8 @@ def print_summary(summary: dict[str, Any], out: Path) -> None:
         "Signal": f"{counted(summary['frames'], 'frame')}, SNR {figure('snr_db', '{:.1f} dB')}, "
         f"carrier offset {figure('cfo_hz', '{:+z,.0f} Hz')}, "
         f"sampler {figure('sfo_ppm', '{:+z.1f} ppm')}",
+        "Ensemble": f"{describe_ensemble(summary['ensemble'])}, "
+        f"TII {describe_transmitters(summary['transmitters'])}",
         "Radar": f"{counted(summary['detections'], 'detection')} "
         f"in {counted(summary['maps'], 'map')}, {counted(summary['tracks'], 'track')}, "
         f"noise floor {figure('floor_db', '{:.1f} dB')}",

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Writing to the terminal. File names and labels are shown as text, never obeyed."""
 
+import sys
+
 import click
 
 
@@ -10,4 +12,5 @@ def printable(text: str) -> str:
 
 
 def say(line: str = "", err: bool = False) -> None:
-    click.echo(printable(line), err=err)
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"  # It may lack a label's letters.
+    click.echo(printable(line).encode(encoding, "backslashreplace").decode(encoding), err=err)

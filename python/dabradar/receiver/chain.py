@@ -7,6 +7,7 @@ from gnuradio import gr
 
 from .. import dabradar_python as native
 from ..errors import RadarError
+from ..identity.reader import IdentityReader
 from .settings import Settings, resolve
 
 
@@ -34,6 +35,7 @@ class receiver(gr.hier_block2):
         )
         self.settings = chosen = resolve(preset, **settings)
         self._sync = native.frame_sync()
+        self._identity = IdentityReader()
         self._demod = native.ofdm_demod()
         try:
             tracker = _tracker(chosen)
@@ -56,5 +58,7 @@ class receiver(gr.hier_block2):
         self.msg_connect(detector, "detections", self, "detections")
 
     def status(self) -> dict[str, Any]:
-        """`frame_sync`'s status, and `snr_db`, which is NaN before the first frame."""
-        return {**self._sync.status(), "snr_db": self._demod.snr_db()}
+        """`frame_sync`'s status; `snr_db`, which is NaN before the first frame; and
+        `ensemble`, `transmitters` and `static_channel`, as docs/identity.md has them."""
+        identity = self._identity.read(self._sync._clues())
+        return {**self._sync.status(), "snr_db": self._demod.snr_db(), **identity}

@@ -62,8 +62,8 @@ def summarise(
         "cfo_hz": _rounded(status["cfo_hz"]),
         "sfo_ppm": _rounded(status["sfo_ppm"]),
         "floor_db": _rounded(tally.floor_db),
-        "ensemble": None,
-        "transmitters": [],
+        "ensemble": status["ensemble"],
+        "transmitters": status["transmitters"],
         "warnings": delivery_warnings(status) + signal_warnings(status),
     }
 

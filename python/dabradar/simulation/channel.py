@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .multiplex import fic_dibits
 from .oscillators import PhaseNoise, phasor, tones
 from .scene import MAX_DELAY_SAMPLES, REPLAY_S, SPEED_OF_LIGHT_MPS, Echo, PathEcho, Scene
 from .transmitter import (
@@ -16,8 +17,10 @@ from .transmitter import (
     FFT_SIZE,
     FRAME_SAMPLES,
     GUARD_SAMPLES,
+    NULL_EDGES,
     SAMPLE_RATE_HZ,
     SYMBOL_EDGES,
+    identification,
     limit_peaks,
     modulate,
     periods,
@@ -36,7 +39,7 @@ def receive(scene: Scene, rng: np.random.Generator) -> Iterator[np.ndarray]:
     origin = 0
     for frame in itertools.count((scene.start - MAX_DELAY_SAMPLES) // FRAME_SAMPLES):
         edges = frame * FRAME_SAMPLES - scene.start + SYMBOL_EDGES
-        for bounds, rows in channel.arrivals(edges):
+        for bounds, rows in channel.arrivals(frame, edges):
             spans = itertools.pairwise((bounds - origin).tolist())
             for row, (begin, end) in zip(rows, spans, strict=True):
                 if end > 0:
@@ -69,10 +72,13 @@ class _Channel:
         response = (gains * np.exp(2j * np.pi * cycles)).sum(axis=1)
         self._static_gains = gains / np.sqrt(np.mean(np.abs(response) ** 2))
 
-    def arrivals(self, edges: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    def arrivals(self, frame: int, edges: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Send the next frame, its symbols' edges at `edges`; yield `_sample` of each path."""
         scene = self._scene
-        spectra = modulate(random_dibits(self._data))
+        dibits = random_dibits(self._data)
+        if scene.ensemble_id is not None:
+            dibits[:3] = fic_dibits(scene.ensemble_id, scene.label, frame)
+        spectra = modulate(dibits)
         if scene.clip_db is not None:
             spectra = limit_peaks(spectra, scene.clip_db)
         intervals_s = np.diff(SYMBOL_EDGES, prepend=0) / SAMPLE_RATE_HZ
@@ -83,6 +89,12 @@ class _Channel:
         ):
             instants = (edges + path.delay_samples) * scene.sampler_ratio
             yield _sample(spectra, instants, gain, cycles + wander[path.transmitter])
+            for code in scene.tii:
+                if code.transmitter == path.transmitter and frame % 2 == 0:
+                    null = instants[0] + (NULL_EDGES - NULL_EDGES[-1]) * scene.sampler_ratio
+                    still = np.full(len(null), cycles + wander[path.transmitter][0])
+                    sent = identification(code.main_id, code.sub_id)
+                    yield _sample(sent, null, gain, still, NULL_EDGES)
         for echo, cycles in zip(scene.echoes, self._echo_cycles, strict=True):
             range_m = self._range_on_arrival_m(echo, edges)
             if range_m is not None:
@@ -105,16 +117,20 @@ class _Channel:
 
 
 def _sample(
-    spectra: np.ndarray, instants: np.ndarray, gain: float, cycles: np.ndarray
+    spectra: np.ndarray,
+    instants: np.ndarray,
+    gain: float,
+    cycles: np.ndarray,
+    sent: np.ndarray = SYMBOL_EDGES,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Sample one path's copy of a frame.
 
-    The symbols' edges arrive at `instants`, in the receiver's samples, with the carrier phases
-    `cycles`. Returns the first sample after each edge, and a row of samples for each symbol.
+    The symbols' edges, `sent`, arrive at `instants`, in the receiver's samples, with the carrier
+    phases `cycles`. Returns the first sample after each edge, and a row of samples a symbol.
     """
     bounds = np.ceil(instants)
     late = (bounds - instants)[:-1]
-    step = (SYMBOL_EDGES[-1] - SYMBOL_EDGES[0]) / (instants[-1] - instants[0])
+    step = (sent[-1] - sent[0]) / (instants[-1] - instants[0])
     shift = (late * step - GUARD_SAMPLES) / FFT_SIZE
     slope = np.diff(cycles) / np.diff(instants)
     weights = tones(cycles[:-1] + slope * late + shift * BINS[0], shift, len(BINS), gain)

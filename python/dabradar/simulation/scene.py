@@ -4,6 +4,7 @@
 import dataclasses
 import json
 import os
+import reprlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +14,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..errors import RadarError
+from ..identity.labels import encode_label
+from ..identity.tii import PATTERNS, SUB_IDS
 from .fields import build, check, check_complex, check_list, number, read_json
 from .transmitter import FRAME_SAMPLES
 
@@ -35,6 +38,20 @@ class StaticPath:
     def __post_init__(self) -> None:
         check(self, "delay_samples", -MAX_DELAY_SAMPLES, MAX_DELAY_SAMPLES)
         check(self, "level_db", -200, 200)
+        check(self, "transmitter", 0, 9999, whole=True)
+
+
+@dataclass(frozen=True)
+class Tii:
+    """The identification that a transmitter sends in every second null symbol."""
+
+    main_id: int
+    sub_id: int
+    transmitter: int = 0
+
+    def __post_init__(self) -> None:
+        check(self, "main_id", 0, len(PATTERNS) - 1, whole=True)
+        check(self, "sub_id", 0, SUB_IDS - 1, whole=True)
         check(self, "transmitter", 0, 9999, whole=True)
 
 
@@ -130,6 +147,9 @@ class Scene:
     drops: tuple[tuple[int, int], ...] = ()  # (first sample, count), numbered before any loss
     bits: int | None = 8  # None: floats
     seed: int = 0
+    ensemble_id: int | None = None  # None: random data in place of the FIC
+    label: str = ""
+    tii: tuple[Tii, ...] = ()
 
     def __post_init__(self) -> None:
         check(self, "frames", 1, 10**9, whole=True, optional=True)
@@ -152,6 +172,22 @@ class Scene:
         check(self, "seed", 0, 2**64 - 1, whole=True)
         if not self.static:
             raise RadarError("static needs at least one path: all levels are set against it")
+        self._check_identity()
+
+    def _check_identity(self) -> None:
+        check(self, "ensemble_id", 0, 0xFFFF, whole=True, optional=True)
+        if not isinstance(self.label, str) or not encode_label(self.label):
+            raise RadarError(
+                f"label must be text that fits 16 bytes, not {reprlib.repr(self.label)}"
+            )
+        if self.label and self.ensemble_id is None:
+            raise RadarError("label needs an ensemble_id")
+        check_list(self, "tii", lambda item: build(Tii, item))
+        for index, code in enumerate(self.tii):
+            if all(path.transmitter != code.transmitter for path in self.static):
+                raise RadarError(
+                    f"tii[{index}]: transmitter {code.transmitter} has no static path"
+                )
 
     @property
     def sampler_ratio(self) -> float:
@@ -217,4 +253,7 @@ DEMO_SCENE = Scene(
     gain_wobble_db=0.02,
     dc=0.03 + 0.02j,
     start=150_000,
+    ensemble_id=0xDAB0,
+    label="Radar Demo",
+    tii=(Tii(11, 3),),
 )

@@ -4,6 +4,7 @@
 import numpy as np
 
 from .. import dabradar_python
+from ..identity.tii import null_carriers
 
 SAMPLE_RATE_HZ = 2_048_000
 FFT_SIZE = 2048
@@ -19,6 +20,8 @@ CARRIERS = 1536
 BINS = np.arange(-CARRIERS // 2, CARRIERS // 2 + 1)
 # Where each symbol of a frame begins, and where the last one ends.
 SYMBOL_EDGES = NULL_SAMPLES + SYMBOL_SAMPLES * np.arange(SYMBOLS + 1)
+# The null symbol is longer than the others, so it is made of two pieces.
+NULL_EDGES = np.array([0, NULL_SAMPLES - SYMBOL_SAMPLES, NULL_SAMPLES])
 
 _LIMITER_OVERSAMPLING = 4
 
@@ -39,6 +42,13 @@ def modulate(dibits: np.ndarray) -> np.ndarray:
     alphabet = (np.exp(2j * np.pi * np.arange(8) / 8) / np.sqrt(CARRIERS)).astype(np.complex64)
     carriers = alphabet.take(eighths & 7) * dabradar_python.phase_reference()
     return np.insert(carriers, CARRIERS // 2, 0, axis=1)
+
+
+def identification(main_id: int, sub_id: int) -> np.ndarray:
+    """Return the spectra of a null symbol with TII, for the pieces between NULL_EDGES."""
+    spectrum = np.insert(null_carriers(main_id, sub_id), CARRIERS // 2, 0) / np.sqrt(CARRIERS)
+    earlier = np.exp(-2j * np.pi * BINS * NULL_EDGES[1] / FFT_SIZE)
+    return np.array([spectrum * earlier, spectrum], np.complex64)
 
 
 def periods(spectra: np.ndarray, samples: int) -> np.ndarray:
