@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The speed figures of docs/speed.md that `dabradar bench` does not give. Not a test:
+
+scripts/python tests/benchmark_targets.py
+"""
+
+import json
+import math
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+from pathlib import Path
+
+import csi_oracle
+import numpy as np
+from gnuradio.dabradar import dabradar_python as core
+from gnuradio.dabradar.benchmark.chain import measure, write_loop
+from gnuradio.dabradar.simulation import StaticPath
+from gnuradio.dabradar.studies.symbols import simulate_symbols
+
+PRESETS = ("paper", "deep")
+
+
+def best_s(call, repeat):
+    return min(timeit.repeat(call, timer=time.process_time, number=1, repeat=repeat))
+
+
+def posterior_tracker(snr_db):
+    paths = [StaticPath(0, 0), StaticPath(3, -6), StaticPath(9, -10)]
+    received, _, _, noise = simulate_symbols(np.random.default_rng(0), snr_db, paths, frames=1)
+    oracle_s = best_s(
+        lambda: csi_oracle.posterior(received[0], core.phase_reference(), noise, 0.15), 5
+    )
+    for name, target in core.instruction_sets().items():
+        core.force_instruction_set(target)
+        ours_s = best_s(lambda: core.Posterior().track(received, noise, everything=False), 200)
+        print(
+            f"posterior tracker, {snr_db} dB, {name}: {ours_s / received.size * 1e9:.2f} ns a "
+            f"carrier-symbol, {oracle_s / ours_s:.0f} times its oracle"
+        )
+    core.force_instruction_set(0)
+
+
+def second_core(loop, preset):
+    cores = sorted(os.sched_getaffinity(0))
+    wall_s = []
+    for count in (1, 2):
+        os.sched_setaffinity(0, cores[:count])  # the flowgraph's threads inherit it
+        wall_s.append(measure(loop, 40, preset=preset).wall_s)
+    os.sched_setaffinity(0, cores)
+    print(f"{preset}: two cores give {wall_s[0] / wall_s[1]:.2f} times one core's throughput")
+
+
+def longer_recording(loop, preset):
+    short, long = (measure(loop, seconds, preset=preset).cpu_s for seconds in (15, 150))
+    print(f"{preset}: a second of a recording ten times as long costs {long / short:.2f} times")
+
+
+def longer_interval(loop, long_loop, preset):
+    short = measure(loop, 40, preset=preset).cpu_s
+    long = measure(long_loop, 40, preset=preset, cpi_frames=100).cpu_s
+    print(
+        f"{preset}: a second of an interval ten times as long costs {long / short:.2f} times; "
+        f"n log n gives {math.log(7700) / math.log(770):.2f}"
+    )
+
+
+def first_map(loop, preset):
+    recording, out = loop.with_name("twice.cu8"), loop.with_name(preset)
+    recording.write_bytes(2 * loop.read_bytes())
+    command = ["process", recording, "--channel=9A", f"--preset={preset}", "--out", out]
+    began_s = time.time()
+    subprocess.run(
+        [sys.executable, "-m", "gnuradio.dabradar", *command, "--save-maps"],
+        check=True,
+        stdout=subprocess.DEVNULL,
+    )
+    assert json.loads((out / "summary.json").read_text())["maps"] == 2
+    first_s = (out / "maps" / "000000.npz").stat().st_mtime - began_s
+    print(f"{preset}: `dabradar process` writes its first map after {first_s:.2f} s")
+
+
+if __name__ == "__main__":
+    for snr_db in (5, 30):
+        posterior_tracker(snr_db)
+    with tempfile.TemporaryDirectory() as folder:
+        loop, long_loop = Path(folder) / "loop.cu8", Path(folder) / "long.cu8"
+        write_loop(loop)
+        write_loop(long_loop, frames=100)
+        for preset in PRESETS:
+            second_core(loop, preset)
+            longer_recording(loop, preset)
+            longer_interval(loop, long_loop, preset)
+            first_map(loop, preset)
