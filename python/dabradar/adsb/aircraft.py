@@ -19,3 +19,4 @@ class Aircraft:
     north_m: float = 0.0
     track_deg: float = 0.0  # Clockwise from true north.
     speed_mps: float = 0.0  # Over the ground.
+    rough: bool = False  # From multilateration or TIS-B, whose Doppler can be tens of hertz out.

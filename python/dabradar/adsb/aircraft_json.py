@@ -49,7 +49,8 @@ def reports(content: dict[str, Any], now_s: float) -> Iterator[Report]:
         feet = _number(entry, "alt_geom", "alt_baro", "altitude")
         position = position_from(_number(entry, "lat"), _number(entry, "lon"), feet)
         if position and entry.get("validposition", 1) and not on_ground:
-            yield Report(icao, now_s - position_age_s, position=position)
+            rough = "'lat'" in f"{entry.get('mlat')}{entry.get('tisb')}"
+            yield Report(icao, now_s - position_age_s, position=position, rough=rough)
 
 
 def _number(entry: dict[str, Any], *names: str) -> float | None:

@@ -81,9 +81,10 @@ class Comparison:
                     callsign=one.callsign or about.get("callsign", ""),
                     track=tracks.get(one.icao, about["track"]),
                     last_s=time_s,
+                    rough=int(one.rough),
                     nearest_m=min(about["nearest_m"], round(one.range_m)),
                 )
-                for score in (own, self._all):
+                for score in (own,) if one.rough else (own, self._all):
                     score.maps_in_view += 1
                     if echo := found.get(one.icao):
                         score.range_m.add(echo.range_m - one.range_m)

@@ -43,6 +43,7 @@ class Report(NamedTuple):
     position: Position | None = None
     velocity: Velocity | None = None
     on_ground: bool = False
+    rough: bool = False  # The position is from multilateration or TIS-B, not the aircraft's own.
 
 
 def position_from(latitude: Any, longitude: Any, feet: Any) -> Position | None:
@@ -95,6 +96,7 @@ class Flight:
         self._velocities = _Series()
         self._callsigns = _Series()
         self.last_s = -math.inf
+        self.rough = False
 
     def add(self, report: Report) -> None:
         self.last_s = max(self.last_s, report.time_s)
@@ -104,6 +106,7 @@ class Flight:
             self.positions.add(report.time_s, None, repeats=True)
         elif report.position:
             self.positions.add(report.time_s, report.position)
+            self.rough = report.rough
         if report.velocity:
             self._velocities.add(report.time_s, report.velocity, repeats=True)
 

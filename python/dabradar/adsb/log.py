@@ -23,7 +23,7 @@ from .traffic import Traffic
 MAX_SNAPSHOT = 16 << 20  # Characters. A thousand aircraft take under 1 MB.
 READ_ERRORS = (OSError, EOFError, UnicodeError, zlib.error)
 _LOG_NAME = re.compile(r"[^.].*\.(jsonl?|sbs|csv|txt|log)(\.gz)?", re.IGNORECASE)
-_SNAPSHOT = re.compile(r'\{\s*"(?:now|messages|aircraft)"\s*:')
+_SNAPSHOT = re.compile(r'\{\s*"')
 
 
 @dataclass

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..receiver.maps import Detection
 from ..simulation.scene import SPEED_OF_LIGHT_MPS
+from ..tracking.assignment import assign
 from ..tracking.track import Track
 from .aircraft import Aircraft
 
@@ -15,6 +16,7 @@ from .aircraft import Aircraft
 # moves a prediction by up to 500 m; a track rounded to degrees and a second old, by 8 m/s.
 GATE_M, GATE_MPS = 1000.0, 15.0
 HOLD = 2.0  # A track keeps its aircraft within a gate this much wider.
+LOYALTY = 0.05  # And against a rival that is closer by less than the errors of ADS-B.
 
 
 def pair(
@@ -26,17 +28,14 @@ def pair(
     """The best one-to-one pairs within the gate, by echo. `held` has each echo's last aircraft."""
     if not (echoes and aircraft):
         return {}
-    from scipy.optimize import linear_sum_assignment
-
     gate = (GATE_M, GATE_MPS * freq_hz / SPEED_OF_LIGHT_MPS)
     seen, told = (np.array([(x.range_m, x.doppler_hz) for x in xs]) for xs in (echoes, aircraft))
     cost = (((seen[:, None] - told) / gate) ** 2).sum(axis=-1)
     columns = {one.icao: n for n, one in enumerate(aircraft)}
     for row, icao in enumerate(held):
         if icao in columns:
-            cost[row, columns[icao]] /= HOLD**2
-    pairs = zip(*linear_sum_assignment(cost.clip(max=1)), strict=True)
-    return {int(row): aircraft[column] for row, column in pairs if cost[row, column] < 1}
+            cost[row, columns[icao]] = cost[row, columns[icao]] / HOLD**2 - LOYALTY
+    return {row: aircraft[column] for row, column in assign(1 - cost).items()}
 
 
 class Names:

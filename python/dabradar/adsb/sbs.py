@@ -12,6 +12,7 @@ MAX_LINE = 4096
 # A spreadsheet may have changed the commas, and a logger may have put its own time in front.
 _START = re.compile(r"""["']?\b(?:MSG|MLAT)["']? *([,;\t|])""", re.IGNORECASE)
 _TIME = re.compile(r"(\d{4})[/.-](\d\d?)[/.-](\d\d?) (\d\d?):(\d\d):(\d\d(?:[.,]\d*)?)")
+_GROUPED = re.compile(r"(-?\d\d?)[,.\s](\d{3}H?)")  # Feet, after a spreadsheet.
 _FIELDS, _NEEDED = 22, 18  # With fewer than the second, a number may have been cut short.
 
 
@@ -23,7 +24,7 @@ def parse(line: str, zone: tzinfo | None, default_s: float | None = None) -> Rep
     start = _START.search(line)
     if not start:
         return None
-    line = line[start.start() :].strip("\r\n")
+    line = line[start.start() :].strip("\r\n").replace("\N{MINUS SIGN}", "-").replace("\0", "")
     try:
         quote = "'" if line[0] == "'" else '"'
         row = next(csv.reader([line], delimiter=start[1], quotechar=quote, skipinitialspace=True))
@@ -36,6 +37,9 @@ def parse(line: str, zone: tzinfo | None, default_s: float | None = None) -> Rep
     icao = field[5].lower()
     if not ICAO.fullmatch(icao):
         raise ValueError(f"'{field[5][:20]}' is not an address of six hex digits")
+    for n in (12, 17):
+        if grouped := _GROUPED.fullmatch(field[n]):
+            field[n] = grouped[1] + grouped[2]
     feet, knots, track_deg, latitude, longitude, climb = map(_number, field[12:18])
     return Report(
         icao,
@@ -44,6 +48,7 @@ def parse(line: str, zone: tzinfo | None, default_s: float | None = None) -> Rep
         position_from(latitude, longitude, feet),
         velocity_from(knots, track_deg, climb),
         on_ground=field[2] == "2" or field[22] in ("-1", "1"),
+        rough=field[1].upper() == "MLAT",
     )
 
 
@@ -59,7 +64,8 @@ def line_of(report: Report) -> str:
     kind = 2 if report.on_ground else 3 if at else 4 if going else 1
     callsign = re.sub(r"[^\w ]", "?", report.callsign, flags=re.ASCII)
     return (
-        f"MSG,{kind},1,1,{report.icao.upper()},1,{time},{time},{callsign},{feet},"
+        f"{'MLAT' if report.rough else 'MSG'},{kind},1,1,"
+        f"{report.icao.upper()},1,{time},{time},{callsign},{feet},"
         f"{motion or ','},{place or ','},{climb},,,,,{-report.on_ground}\r\n"
     )
 

@@ -42,7 +42,7 @@ class Traffic:
         """The airborne aircraft at this time, nearest in range first."""
         with self._mutex:
             found = [
-                (icao, flight.callsign_at(time_s), state)
+                (icao, flight.callsign_at(time_s), flight.rough, state)
                 for icao, flight in self.flights.items()
                 if (state := flight.state_at(time_s))
             ]
@@ -60,8 +60,9 @@ class Traffic:
                 north_m=float(local_m[n, 1]),
                 track_deg=velocity.track_deg,
                 speed_mps=velocity.speed_mps,
+                rough=rough,
             )
-            for n, (icao, callsign, (position, velocity)) in enumerate(found)
+            for n, (icao, callsign, rough, (position, velocity)) in enumerate(found)
         )
         return tuple(sorted(aircraft, key=lambda one: one.range_m))
 

@@ -2,31 +2,24 @@
 """aircraft.csv, which compares the radar with ADS-B, and its few lines for the terminal."""
 
 import csv
-import io
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
+
+from .tables import cell
 
 AIRCRAFT = "aircraft.csv"
 COLUMNS = (
     *("icao", "callsign", "seen", "track", "first_s", "last_s", "nearest_m", "maps_in_view"),
     *("maps_detected", "range_bias_m", "range_rms_m", "doppler_bias_hz", "doppler_rms_hz"),
-    "snr_db",
+    *("snr_db", "rough"),
 )
 MOST_NAMES = 8
 
 
 def aircraft_table(rows: Iterable[dict[str, Any]]) -> bytes:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, COLUMNS, lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(row | {"callsign": _inert(row["callsign"])} for row in rows)
-    return text.getvalue().encode()
-
-
-def _inert(text: str) -> str:
-    text = "".join(c if c.isprintable() else "?" for c in text)
-    return "'" + text if text.startswith(("=", "+", "-", "@")) else text
+    lines = [COLUMNS, *([cell(row[name], "") for name in COLUMNS] for row in rows)]
+    return "".join(",".join(line) + "\n" for line in lines).encode()
 
 
 def describe_aircraft(totals: dict[str, Any], folder: Path) -> list[str]:

@@ -23,11 +23,11 @@ def lines(table: str, rows: Iterable[Any], capture: int | None = None) -> bytes:
     """A row has an attribute for each column. None is an empty cell."""
     columns = [(_ATTRIBUTES.get(name, name), form) for name, form in TABLES[table].items()]
     end = "\n" if capture is None else f",{capture}\n"
-    cells = ((_cell(getattr(row, name), form) for name, form in columns) for row in rows)
+    cells = ((cell(getattr(row, name), form) for name, form in columns) for row in rows)
     return "".join(",".join(row) + end for row in cells).encode()
 
 
-def _cell(value: Any, form: str) -> str:
+def cell(value: Any, form: str) -> str:
     if not isinstance(value, str):
         return "" if value is None else format(value, form)
     # Text comes off the air. It must not end its cell, whichever separator a spreadsheet

@@ -31,7 +31,7 @@ def load_station(path: str | os.PathLike[str]) -> Station:
         content = _read(Path(path))
         version = content.get("format_version", FORMAT_VERSION)
         if version != FORMAT_VERSION:
-            raise RadarError(f"format_version is {version!r}, and this dabradar reads only 1")
+            raise RadarError(f"format_version is {version!r}, and here it must be the number 1")
         _table(content, "format_version", "receiver", "transmitter", "radio", "adsb")
         if not content:
             raise RadarError("it is empty")
