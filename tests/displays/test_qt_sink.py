@@ -2,14 +2,19 @@
 """The Qt sink, judged by the pixels it draws."""
 
 import dataclasses
+import json
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
 from gnuradio import dabradar, gr
+from gnuradio.dabradar.adsb import Aircraft
 from gnuradio.dabradar.displays import map_widget
 from gnuradio.dabradar.simulation import Echo, Scene
+from gnuradio.dabradar.tracking.situation import Situation
+from gnuradio.dabradar.tracking.track import Track, TrailPoint
 from helpers import run
 from PyQt5 import QtCore, QtGui, QtTest, QtWidgets
 
@@ -84,14 +89,14 @@ def assert_spot_at(widget, range_m, doppler_hz, within_km=0.8, within_hz=9):
 
 @pytest.mark.parametrize("cell", [(301, 1203), (302, 1204), (1007, 155), (20, 700)])
 def test_a_one_cell_echo_is_drawn_where_it_is(widget, cell):
-    widget.refresh(noise_map(cell))
+    widget.refresh(Situation(noise_map(cell)))
     assert_spot_at(widget, RANGE_M[cell[0]], DOPPLER_HZ[cell[1]])
 
 
 def test_zooming_in_shows_single_cells_and_outlasts_the_map(widget):
-    widget.refresh(noise_map())
+    widget.refresh(Situation(noise_map()))
     widget.plot.setRange(xRange=(17, 21), yRange=(210, 240))
-    widget.refresh(noise_map((301, 1203)))
+    widget.refresh(Situation(noise_map((301, 1203))))
     assert_spot_at(widget, RANGE_M[301], DOPPLER_HZ[1203], within_km=0.05, within_hz=0.4)
 
 
@@ -101,7 +106,7 @@ def test_a_raised_floor_is_levelled(widget, detector):
     floor[768] = 0  # nothing is left at 0 Hz of a noiseless signal
     radar_map = noise_map((301, 1203), floor, detector)
     assert map_widget.over_floor(radar_map)[:, :768].mean() == pytest.approx(1, abs=0.03)
-    widget.refresh(radar_map)
+    widget.refresh(Situation(radar_map))
     assert_spot_at(widget, RANGE_M[301], DOPPLER_HZ[1203])
 
 
@@ -109,21 +114,87 @@ def test_a_detection_gets_a_ring(widget):
     found = dabradar.Detection(
         time_s=1.5, range_m=60e3, doppler_hz=-250, range_rate_mps=369, snr_db=14
     )
-    widget.refresh(dataclasses.replace(noise_map(), detections=[found]))
+    widget.refresh(Situation(dataclasses.replace(noise_map(), detections=[found])))
     km, hz = drawn(widget, lambda red, green, _: green > red + 100)
     assert km.mean() == pytest.approx(60, abs=0.4)
     assert hz.mean() == pytest.approx(-250, abs=4)
     assert "1 detection" in widget.status.text
 
 
+def test_trails_and_aircraft_are_drawn_where_they_are_and_callsigns_stay_text(widget):
+    trails = [(TrailPoint(0, km * 1e3, hz),) for km, hz in ((20, -200), (60, 100))]
+    tracks = (
+        Track(1, 1.5, 30e3, -200, 295, 17, trail=trails[0], icao="4ca123", callsign="<b>A</b>"),
+        Track(2, 1.5, 60e3, 200, -295, 17, trail=trails[1]),
+    )
+    aircraft = Aircraft("4ca999", "<i>B", 45e3, 250)
+    widget.refresh(Situation(noise_map(), None, tracks, (aircraft,)))
+    labels = widget.marks.labels
+    assert [label.textItem.toPlainText() for label in labels] == ["1 <b>A</b>", "2", "<i>B"]
+    for label in labels:
+        label.hide()
+
+    km, hz = drawn(widget, lambda red, green, blue: (green > 150) & (blue > 240))
+    first = km < 45
+    assert (km[first].min(), km[first].max()) == pytest.approx((20, 30), abs=0.5)
+    assert (hz[~first].min(), hz[~first].max()) == pytest.approx((100, 200), abs=5)
+    assert abs(hz[first] + 200).max() < 5 and abs(km[~first] - 60).max() < 0.5
+    km, hz = drawn(widget, lambda red, green, blue: (green > red + 80) & (green > blue + 80))
+    assert (km.mean(), hz.mean() / 10) == pytest.approx((45, 25), abs=0.5)
+
+    widget.refresh(Situation(noise_map()))
+    assert not labels and not len(drawn(widget, lambda red, green, blue: green > 150)[0])
+
+
+def test_max_hold_keeps_even_a_skipped_map_until_it_is_cleared(application):
+    sink = dabradar.range_doppler_sink(max_hold=True)
+    widget = shown(sink.qwidget())
+    sink._follow(noise_map((301, 1203)))
+    sink._follow(noise_map())
+    sink._refresh()
+    assert_spot_at(widget, RANGE_M[301], DOPPLER_HZ[1203])
+    widget.hold_box.click()
+    assert not len(drawn(widget, bright)[0])
+
+
+def test_a_station_file_names_the_sinks_own_tracks(application, tmp_path):
+    path = tmp_path / "station.toml"
+    place = "latitude_deg = 0\nlongitude_deg = 10\naltitude_m = 0\n"
+    sites = f"[receiver]\n{place}[[transmitter]]\n{place.replace('10', '9.9')}"
+    path.write_text(sites)
+    with pytest.raises(dabradar.RadarError, match="no ADS-B source"):
+        dabradar.range_doppler_sink(station=path)
+    path.write_text(f'{sites}[adsb]\nsource = "aircraft.json"\n')
+    sink = dabradar.range_doppler_sink(station=path)
+
+    # 11.13 km beyond the receiver and flying away at 10 knots: both legs grow alike.
+    plane = dict(hex="4ca123", flight="TEST1", lat=0, lon=10.1, alt_geom=300, gs=10, track=90)
+    snapshot = dict(now=time.time(), aircraft=[dict(plane, seen_pos=0, geom_rate=0)])
+    (tmp_path / "aircraft.json").write_text(json.dumps(snapshot))
+    sink.start()
+    deadline = time.monotonic() + 20
+    while sink._adsb.feed.fault or sink._adsb.feed.warnings:
+        assert time.monotonic() < deadline, sink._adsb.feed.warnings
+        time.sleep(0.02)
+    empty = noise_map()
+    for time_s in (1.0, 1.96, 2.92, 3.88):
+        found = dabradar.Detection(time_s, 22_264 + 10.3 * time_s, -6.97, 10.3, 30)
+        sink._follow(dataclasses.replace(empty, time_s=time_s, detections=[found]))
+    sink._refresh()
+    sink.stop()
+    assert [label.textItem.toPlainText() for label in sink.qwidget().marks.labels] == ["1 TEST1"]
+
+
 def test_it_says_when_no_map_comes(widget, monkeypatch):
     widget.refresh(None)
     assert "Waiting" in widget.status.text
-    widget.refresh(noise_map())
+    widget.refresh(Situation(noise_map()))
     assert widget.status.text == "Map at 1.5 s, 0 detections"
     monkeypatch.setattr(map_widget, "STALE_S", -1)
     widget.refresh(None)
     assert "no new map" in widget.status.text
+    widget.refresh(None, adsb_fault="<refused>")
+    assert "No ADS-B: <refused>" in widget.status.item.toPlainText()
 
 
 def test_the_title_stays_text(application):

@@ -170,6 +170,8 @@ def test_it_says_what_is_missing(board, visit):
     board.watch(status())
     page.wait_for("#floor", "-80.0 dB")
     assert [page.text(s) for s in ("#lock", "#snr", "#notice")] == ["Locked", "21.5 dB", ""]
+    board.watch(status(adsb_fault="Connection refused"))
+    page.wait_for("#notice", "No ADS-B: Connection refused")
     board.finished = True
     page.wait_for("#notice", "The run has ended")
 

@@ -29,15 +29,13 @@ class Web:
     def __init__(self, board: "Board", address: Address) -> None:
         self._board, self._address = board, address
 
-    def show(
-        self, run: Run, feed: Feed, station: Station | None = None, pace: bool = False
-    ) -> None:
+    def show(self, run: Run, feed: Feed, station: Station, pace: bool = False) -> None:
         """Call before the run starts. `pace` slows a source to real time."""
         from gnuradio import blocks
 
         board = self._board
         board.name, board.freq_hz = feed.description["name"], run.freq_hz
-        board.station = station or Station()
+        board.station = station
         run.observers.append(board.post)
         run.watchers.append(board.watch)
         if pace:

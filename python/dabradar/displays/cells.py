@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A map's cells, made ready for a screen."""
 
+import threading
+
 import numpy as np
 
 from ..receiver.maps import RadarMap
@@ -25,14 +27,38 @@ def shrunk_db(
 
     Each is the strongest of the cells that it covers, because an echo may be a single cell.
     """
-    cells, edges_km = pool(cells, radar_map.range_m / 1e3, across)
-    cells, edges_hz = pool(cells.T, radar_map.doppler_hz, up)
-    return 10 * np.log10(np.fmax(cells, 1)), edges_km, edges_hz
+    cells, edges_hz = pool(cells.T, radar_map.doppler_hz, up)  # First, as it lies in memory.
+    cells, edges_km = pool(cells.T, radar_map.range_m / 1e3, across)
+    return 10 * np.log10(np.fmax(cells.T, 1)), edges_km, edges_hz
 
 
 def pool(power: np.ndarray, centres: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
     """Reduce the rows to at most `most` by keeping each group's peak; also the groups' edges."""
     group = -(-len(centres) // most)
-    pooled = np.maximum.reduceat(power, np.arange(0, len(centres), group))
+    pooled = power[::group].copy("K")
+    for first in range(1, group):  # Many times quicker than np.maximum.reduceat.
+        rows = power[first::group]
+        np.maximum(pooled[: len(rows)], rows, out=pooled[: len(rows)])
     step = (centres[-1] - centres[0]) / (len(centres) - 1) if len(centres) > 1 else 1.0
     return pooled, centres[0] + step * (group * np.arange(len(pooled) + 1) - 0.5)
+
+
+class MaxHold:
+    """The most that each cell has been over its floor since `switch` last turned it on."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()  # The window switches while the scheduler adds.
+        self._on = False
+        self.cells: np.ndarray | None = None
+
+    def switch(self, on: bool) -> None:
+        with self._lock:
+            self._on, self.cells = on, None
+
+    def add(self, radar_map: RadarMap) -> None:
+        with self._lock:
+            if self._on:
+                cells = over_floor(radar_map)
+                if self.cells is not None and self.cells.shape == cells.shape:
+                    np.fmax(cells, self.cells, out=cells)
+                self.cells = cells

@@ -5,26 +5,34 @@ import html
 import time
 
 import numpy as np
-from PyQt5 import QtCore
+from PyQt5 import QtCore, QtWidgets
 
 # isort: split
 # After PyQt5: left to itself pyqtgraph loads PyQt6, which cannot share a process with GNU Radio's.
 import pyqtgraph as pg
 
 from ..receiver.maps import RadarMap
-from .cells import over_floor, shrunk_db
+from ..tracking.situation import Situation
+from .cells import MaxHold, over_floor, shrunk_db
+from .marks import Marks
 
 SPOT_PIXELS = 3  # the least width and height at which a cell is drawn
 STALE_S = 5.0
+BOX_STYLE = """
+QCheckBox { color: white; background: black }
+QCheckBox::indicator { border: 1px solid white }
+QCheckBox::indicator:checked { background: cyan }
+"""
 
 
 class MapWidget(pg.GraphicsLayoutWidget):
-    """Range across, Doppler up, a ring round each detection. For the GUI thread only."""
+    """Range across, Doppler up, under the marks. For the GUI thread only, except `hold.add`."""
 
     def __init__(self, title: str, max_db: float) -> None:
         super().__init__()
         self.setMinimumSize(420, 320)
         self.map: RadarMap | None = None
+        self.hold = MaxHold()
         self._area = QtCore.QRectF()
         self._outdated = False
 
@@ -34,11 +42,20 @@ class MapWidget(pg.GraphicsLayoutWidget):
         self.plot.getAxis("left").setWidth(3.5 * self.fontMetrics().height())
         self.plot.setRange(xRange=(0, 75), yRange=(-400, 400), padding=0)  # until the first map
         self.plot.hideButtons()
-        self.status = self.addLabel("Waiting for the first map", row=1, col=0, color="w")
+        footer = self.addLayout(row=1, col=0)
+        footer.setContentsMargins(0, 0, 0, 0)
+        self.ci.layout.setRowStretchFactor(0, 1000)
+        self.status = footer.addLabel("Waiting for the first map", color="w", justify="left")
+        self.hold_box = QtWidgets.QCheckBox("Max hold")
+        self.hold_box.setStyleSheet(BOX_STYLE)
+        self.hold_box.toggled.connect(self._switch_hold)
+        proxy = QtWidgets.QGraphicsProxyWidget()
+        proxy.setWidget(self.hold_box)
+        proxy.setMaximumWidth(self.hold_box.sizeHint().width())
+        footer.addItem(proxy)
         self._image = pg.ImageItem(axisOrder="row-major")
-        self._rings = pg.ScatterPlotItem(size=18, pen=pg.mkPen("c"), brush=None)
         self.plot.addItem(self._image)
-        self.plot.addItem(self._rings)
+        self.marks = Marks(self.plot)
 
         self._bar = pg.ColorBarItem(values=(0, max_db), colorMap="magma", interactive=False)
         self._bar.setImageItem(self._image, insert_in=self.plot)
@@ -48,26 +65,39 @@ class MapWidget(pg.GraphicsLayoutWidget):
         self.plot.vb.sigResized.connect(self._invalidate)
         self.plot.vb.sigRangeChanged.connect(self._invalidate)
 
-    def refresh(self, radar_map: RadarMap | None) -> None:
+    def refresh(self, situation: Situation | None, adsb_fault: str | None = None) -> None:
         """Take a new map, if there is one, and bring the picture up to date."""
-        if radar_map is not None:
-            self._take(radar_map)
+        if situation is not None:
+            self._take(situation)
         if self.map is None:
             return
         if self._outdated:
             self._draw(self.map)
-        if (caption := self._caption(self.map)) != self.status.text:
+        caption = self._caption(self.map)
+        if adsb_fault:
+            caption += f"<br>No ADS-B: {html.escape(adsb_fault[:60])}"
+        if caption != self.status.text:
             self.status.setText(caption)
 
     def _invalidate(self, *_: object) -> None:
         self._outdated = True
 
-    def _take(self, radar_map: RadarMap) -> None:
-        self.map, self._cells = radar_map, over_floor(radar_map)
-        self._arrival_s = time.monotonic()
+    def _switch_hold(self, on: bool) -> None:
+        self.hold.switch(on)
+        if self.map is not None:
+            self.hold.add(self.map)
+            self._choose_cells(self.map)
+
+    def _choose_cells(self, radar_map: RadarMap) -> None:
+        held = self.hold.cells
+        self._cells = over_floor(radar_map) if held is None else held
         self._outdated = True
-        found = radar_map.detections
-        self._rings.setData([d.range_m / 1e3 for d in found], [d.doppler_hz for d in found])
+
+    def _take(self, situation: Situation) -> None:
+        self.map = radar_map = situation.radar_map
+        self._choose_cells(radar_map)
+        self._arrival_s = time.monotonic()
+        self.marks.show(situation)
 
         range_km, doppler_hz = radar_map.range_m / 1e3, radar_map.doppler_hz
         area = _rectangle(_outer_edges(range_km), _outer_edges(doppler_hz))

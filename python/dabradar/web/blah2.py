@@ -80,7 +80,10 @@ def _tar1090(source: str) -> str:
 
 
 def _level(power: np.ndarray) -> np.ndarray:
-    return 5 * np.log10(np.clip(np.nan_to_num(power), 1e-20, None))
+    level = np.fmax(power, 1e-20)
+    np.log10(level, out=level)
+    level *= 5
+    return level
 
 
 def _rounded(values: Any) -> Any:

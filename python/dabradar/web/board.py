@@ -91,6 +91,7 @@ class Board:
                 "static_channel": status.get("static_channel"),
                 "placed": self._geometry() is not None,
                 "has_adsb": bool(self.station.adsb),
+                "adsb_fault": status.get("adsb_fault"),
                 "map": posting
                 and {"id": posting.posted_s, "age_s": time.monotonic() - posting.posted_s},
             }
