@@ -4,9 +4,11 @@
 import re
 import signal
 import socket
+import time
 from pathlib import Path
 
 import pytest
+from gnuradio.dabradar.cli import web
 from situations import ask, ask_json
 
 
@@ -24,6 +26,21 @@ def test_a_busy_port_is_one_line_before_anything_is_done(cli, command):
 
 def test_a_recording_taken_for_the_address_is_explained(cli):
     assert "a recording goes before --web" in cli.fails("process", "--web", "sky.cu8", "--out=out")
+
+
+def test_a_file_is_played_no_faster_than_real_time(cli, sky, monkeypatch):
+    Path("sky.cu8").write_bytes(sky.cu8)
+    seen = []
+
+    def watch(board, status):
+        seen.append((time.monotonic(), status["samples"] / 2.048e6))
+
+    monkeypatch.setattr("gnuradio.dabradar.web.board.Board.watch", watch)
+    monkeypatch.setattr(web, "_wait_for_stop", lambda: None)
+    monkeypatch.setattr(web, "say", lambda line: seen.append((time.monotonic(), 0)))
+    cli.succeeds("process", "sky.cu8", "--freq", sky.scene.freq_hz, "--out=out", "--web=0")
+    assert seen[-1][1] > 1
+    assert all(signal_s < now_s - seen[0][0] + 0.1 for now_s, signal_s in seen)
 
 
 def test_process_keeps_its_last_map_until_ctrl_c(cli, sky):

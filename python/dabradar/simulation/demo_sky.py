@@ -14,7 +14,7 @@ from .scene import REPLAY_S, SPEED_OF_LIGHT_MPS, Echo, PathEcho, Scene
 
 # In the North Sea.
 DEMO_STATION = Station(
-    Site(55.0, 3.0, 20.0, "Demo roof"), (Site(54.95, 2.82, 300.0, "Demo mast"),)
+    Site(55.0, 3.0, 20.0, "Demo roof"), (Site(54.95, 2.82, 300.0, "Demo mast", (11, 3)),)
 )
 # Each aircraft's bearing from the receiver, against the way from the transmitter; its altitude.
 _PLACES = ((25, 1500.0), (-30, 1800.0), (100, 6000.0), (-115, 9000.0), (165, 11_000.0))

@@ -2,17 +2,15 @@
 // The static paths: the transmitters themselves, and what hills and buildings return of them.
 import { Plot, TRACK } from "./plot.js";
 
-const DEPTH_DB = 60;
+const BOTTOM_DB = -60; // Against all paths together.
 
 export function drawChannel(canvas, channel) {
   const plot = new Plot(canvas);
   if (!channel) return;
-  const top = 10 * Math.ceil(Math.max(...channel.power_db) / 10 - 0.1);
-  const bottom = top - DEPTH_DB;
-  const points = channel.range_m.map((m, n) => [m / 1e3, Math.max(channel.power_db[n], bottom)]);
+  const points = channel.range_m.map((m, n) => [m / 1e3, Math.max(channel.power_db[n], BOTTOM_DB)]);
   const km = [points[0][0], points.at(-1)[0]];
-  plot.axes(km, [bottom, top + 3], "Bistatic range (km)", "Power (dB)");
-  plot.line([[km[0], bottom - 5], ...points, [km[1], bottom - 5]], TRACK, 1.2);
+  plot.axes(km, [BOTTOM_DB, 3], "Bistatic range (km)", "Power (dB)");
+  plot.line([[km[0], BOTTOM_DB - 5], ...points, [km[1], BOTTOM_DB - 5]], TRACK, 1.2);
   plot.pen.fillStyle = `${TRACK}28`;
   plot.pen.fill();
 }

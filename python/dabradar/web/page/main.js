@@ -68,7 +68,8 @@ function showStatus(s) {
 
   write("ensemble", s.ensemble?.label || "Not yet identified", s.ensemble?.label ? "" : "note");
   write("ensemble-id", s.ensemble ? `ensemble 0x${s.ensemble.id.toString(16).toUpperCase().padStart(4, "0")}` : "");
-  fillTable("transmitters", s.transmitters.map((t) => [`${t.main_id}, ${t.sub_id}`, t.name || "–", t.level_db.toFixed(1)]));
+  const tii = (t) => [t.main_id, t.sub_id].map((id) => `${id}`.padStart(2, "0")).join("-");
+  fillTable("transmitters", s.transmitters.map((t) => [tii(t), t.name || "–", t.level_db.toFixed(1)]));
   element("channel-empty").hidden = Boolean(s.static_channel);
   drawChannel(element("channel"), s.static_channel);
 
