@@ -18,6 +18,10 @@ def test_the_demo_finds_its_aircraft(cli):
     assert "map, 5 tracks" in out.replace("maps", "map") and "0 tracks matched no" in out
     assert Path(out.split()[-1]) == Path("dabradar-demo/stack.png")
     assert Path("dabradar-demo/stack.png").exists()
+    summary = cli.summary("dabradar-demo")
+    assert summary["ensemble"] == {"id": 0xDAB0, "label": "Radar Demo"}
+    assert summary["transmitters"] == [{"main_id": 11, "sub_id": 3, "level_db": 0}]
+    assert 'Ensemble 0xDAB0 "Radar Demo", TII 11-03' in out
 
 
 def test_a_demo_replaces_an_earlier_demo_but_no_other_run(cli, monkeypatch):

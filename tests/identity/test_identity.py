@@ -2,6 +2,7 @@
 """From samples to the status, summary.json and the terminal."""
 
 import dataclasses
+import io
 import json
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 from chain import DONGLE, FRAME, METRES_PER_SAMPLE, receive, samples_of
 from gnuradio.dabradar import RadarError
 from gnuradio.dabradar import dabradar_python as core
+from gnuradio.dabradar.cli.terminal import say
 from gnuradio.dabradar.identity.reader import IdentityReader
 from gnuradio.dabradar.simulation import Scene
 from helpers import shared_file
@@ -105,6 +107,13 @@ def test_identity_changes_nothing_else_in_a_scene():
 def test_a_scene_refuses_what_cannot_be_sent(fields, words):
     with pytest.raises(RadarError, match=words):
         Scene(1, **fields)
+
+
+def test_a_terminal_that_lacks_a_labels_letters_spells_them_out(monkeypatch):
+    screen = io.TextIOWrapper(io.BytesIO(), "latin-1")
+    monkeypatch.setattr("sys.stdout", screen)
+    say("Łó\x1b")
+    assert screen.buffer.getvalue() == b"\\u0141\xf3\\x1b\n"
 
 
 def test_a_real_broadcast():

@@ -62,7 +62,7 @@ def test_a_network_with_one_main_id_and_its_levels(how):
 
 @pytest.mark.parametrize(("level_db", "least"), [(0, 28), (-6, 28), (-12, 24)])
 def test_two_with_one_sub_id(level_db, least):
-    # Never a wrong id; but where their paths nearly coincide, the weaker one stays unknown.
+    # Where their paths nearly coincide, the weaker one stays unknown.
     rng, both = np.random.default_rng(3), 0
     for seed in range(30):
         first, second = rng.choice(70, 2, replace=False)

@@ -14,11 +14,12 @@ from .demo import demo
 from .doctor import doctor
 from .live import live
 from .process import process
+from .scan import scan
 from .simulate import simulate
 from .study import study
 from .terminal import say
 
-COMMANDS: list[click.Command] = [bench, demo, doctor, live, process, simulate, study]
+COMMANDS: list[click.Command] = [bench, demo, doctor, live, process, scan, simulate, study]
 
 
 @click.group(

@@ -12,10 +12,16 @@ from ..results.folder import RunFolder
 from ..sources.radio import Radio
 from ..sources.radio_link import RadioSettings
 from ..sources.recorder import Recorder
-from ..sources.tuning import SAMPLE_RATE_HZ, describe_freq, parse_rate_hz
+from ..sources.tuning import SAMPLE_RATE_HZ, describe_freq
 from ..station import Station
 from .monitor import Monitor
-from .options import Parsed, number, output_options, receiver_options, tuning_options
+from .options import (
+    number,
+    output_options,
+    radio_options,
+    receiver_options,
+    tuning_options,
+)
 from .report import print_summary
 from .run import Feed, Run
 from .station import station_options
@@ -26,29 +32,7 @@ from .web import Web, web_option
 
 @click.command(short_help="Run the radar from a radio.")
 @tuning_options
-@click.option(
-    "--device",
-    default="rtl=0",
-    show_default=True,
-    metavar="ARGS",
-    help="The radio: gr-osmosdr's rtl=1 or rtl_tcp=HOST:PORT, or SoapySDR's driver=NAME.",
-)
-@click.option(
-    "--gain",
-    "gain_db",
-    type=number(-20, 100),
-    default=30.0,
-    show_default=True,
-    metavar="DB",
-    help="Tuner gain; the radio takes its nearest step.",
-)
-@click.option(
-    "--rate",
-    "rate_hz",
-    type=Parsed(parse_rate_hz),
-    metavar="R",
-    help="2M to 10M, for a radio that cannot run at the default.  [default: 2.048M]",
-)
+@radio_options
 @click.option("--record", metavar="FILE", help="Keep the samples too, as a SigMF pair.")
 @click.option("--seconds", type=number(0.1, 1e9), metavar="S", help="Stop after this much signal.")
 @station_options(radio=True)

@@ -12,7 +12,7 @@ import click
 
 from ..errors import RadarError
 from ..receiver.settings import CLUTTER_METHODS, DEFAULT_PRESET, PRESETS, TAPERS, TRACKERS, resolve
-from ..sources.tuning import channel_freq_hz, parse_freq_hz
+from ..sources.tuning import channel_freq_hz, parse_freq_hz, parse_rate_hz
 
 Command = Callable[..., None]
 
@@ -79,6 +79,37 @@ def tuning_options(command: Command) -> Command:
         command(freq_hz=freq or channel, **others)
 
     return wrapper
+
+
+def radio_options(command: Command) -> Command:
+    """Add --device, --gain and --rate. The command gets `device`, `gain_db` and `rate_hz`."""
+    for option in (
+        click.option(
+            "--rate",
+            "rate_hz",
+            type=Parsed(parse_rate_hz),
+            metavar="R",
+            help="2M to 10M, for a radio that cannot run at the default.  [default: 2.048M]",
+        ),
+        click.option(
+            "--gain",
+            "gain_db",
+            type=number(-20, 100),
+            default=30.0,
+            show_default=True,
+            metavar="DB",
+            help="Tuner gain; the radio takes its nearest step.",
+        ),
+        click.option(
+            "--device",
+            default="rtl=0",
+            show_default=True,
+            metavar="ARGS",
+            help="The radio: gr-osmosdr's rtl=1 or rtl_tcp=HOST:PORT, or SoapySDR's driver=NAME.",
+        ),
+    ):
+        command = option(command)
+    return command
 
 
 def _choice(names: Any) -> click.Choice:

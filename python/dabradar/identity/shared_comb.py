@@ -14,7 +14,7 @@ from .paths import FFT_SIZE
 
 CANDIDATE_PATHS = 12
 _FITTED_PATHS = 6
-_MARGIN = 1.5  # How much worse than the best any other pair must fit.
+_MARGIN = 2.0  # How much worse than the best any other pair must fit.
 _UNEXPLAINED = 0.05  # The share of the power that may be left, noise apart.
 
 

@@ -18,7 +18,7 @@ from gnuradio import gr
 from .. import dabradar_python
 from ..errors import RadarError
 from .radio_backlog import Backlog
-from .radio_link import WAIT_S, Link, RadioSettings
+from .radio_link import WAIT_S, Link, RadioSettings, open_link
 from .radio_timeline import Delivery, Timeline
 from .recorder import Recorder
 from .selector import ensemble_selector, needs_selector
@@ -55,7 +55,11 @@ class Radio:
             reader = dabradar_python.iq_file_source(inlet.fileno(), settings.sample_type)
         self.block = _joined(reader, self.selector) if self.selector else reader
 
-        link = self._open()
+        try:
+            link = open_link(settings)
+        except BaseException:
+            self._outlet.close()
+            raise
         assert link.gain_db is not None
         self.gain_db = link.gain_db
         self._timeline = Timeline(self._backlog, rate_hz, settings.sample_bytes, seconds)
@@ -80,20 +84,6 @@ class Radio:
         for thread in self._threads:
             thread.join()
         self._outlet.close()
-
-    def _open(self) -> Link:
-        link = Link(self._settings)
-        with contextlib.ExitStack() as undo:
-            undo.callback(self._outlet.close)
-            undo.callback(link.close)
-            try:
-                while link.gain_db is None:
-                    link.read()
-            except RadarError as cause:
-                device = self._settings.device
-                raise RadarError(f"cannot open the radio '{device}': {cause}") from None
-            undo.pop_all()
-        return link
 
     def _spawn(self, work: Callable[[], None]) -> threading.Thread:
         def guarded() -> None:

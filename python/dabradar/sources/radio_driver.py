@@ -4,6 +4,7 @@
 It is a process of its own because the drivers print freely, and because osmosdr's rtl_tcp
 client waits for ever, beyond the reach of stop(), when its server is busy or goes away.
 The argument is JSON, and so is the one line of reply: the gain that was set, or the error.
+Each line of input is a new frequency, and gets such a reply too.
 """
 
 import contextlib
@@ -13,6 +14,7 @@ import signal
 import sys
 import tempfile
 import threading
+from collections.abc import Callable
 from typing import Any
 
 # What librtlsdr prints, or osmosdr throws, and what a user can do about it.
@@ -95,7 +97,7 @@ def _encoder(driver: str, sample_type: str, fd: int) -> list[Any]:
 
 def _start(
     fd: int, driver: str, sample_type: str, timeout_s: int, **tuning: Any
-) -> tuple[Any, float]:
+) -> tuple[Any, float, Callable[[float], None]]:
     from gnuradio import gr
 
     encoder = _encoder(driver, sample_type, fd)
@@ -108,7 +110,16 @@ def _start(
     graph.connect(radio, *encoder)
     graph.start()
     signal.alarm(0)
-    return graph, gain_db
+
+    def retune(freq_hz: float) -> None:
+        signal.alarm(timeout_s)
+        if driver.startswith("soapy:"):
+            radio.set_frequency(0, freq_hz)
+        else:
+            radio.set_center_freq(freq_hz)
+        signal.alarm(0)
+
+    return graph, gain_db, retune
 
 
 def _exit_with(graph: Any) -> None:
@@ -127,7 +138,7 @@ def main() -> None:
     with tempfile.TemporaryFile("w+", errors="replace") as chatter:
         _redirect_output(chatter.fileno())
         try:
-            graph, gain_db = _start(**json.loads(sys.argv[1]))
+            graph, gain_db, retune = _start(**json.loads(sys.argv[1]))
             outcome: dict[str, Any] = {"gain_db": round(gain_db, 1)}
         except Exception as error:
             chatter.seek(0)
@@ -139,7 +150,12 @@ def main() -> None:
         print(json.dumps(outcome), file=reply, flush=True)
         if graph:
             threading.Thread(target=_exit_with, args=[graph], daemon=True).start()
-        sys.stdin.read()  # Returns when the radar ends, however it ends.
+        for line in sys.stdin:  # Ends when the radar does, however it ends.
+            try:
+                retune(float(line))
+            except Exception as error:
+                outcome = {"error": " ".join(str(error).split())}
+            print(json.dumps(outcome), file=reply, flush=True)
     finally:
         os._exit(0)
 

@@ -119,6 +119,15 @@ class Link:
         hint = "has the server gone away?" if self._remote else "has it been unplugged?"
         raise RadarError(f"it stopped sending samples: {hint}")
 
+    def retune(self, freq_hz: float) -> None:
+        """Returns once the radio has been told. Samples from before may still come."""
+        assert self._driver.stdin
+        with contextlib.suppress(BrokenPipeError):  # The lack of a reply tells the cause.
+            os.write(self._driver.stdin.fileno(), f"{freq_hz}\n".encode())
+        self.gain_db = None
+        while self.gain_db is None:
+            self.read()
+
     def close(self) -> None:
         self._driver.kill()
         self._driver.communicate()
@@ -135,3 +144,17 @@ class Link:
             hint = ": is rtl_tcp running there, with no other client?" if self._remote else ""
             raise RadarError(f"no answer in {self._timeout_s} s{hint}")
         raise RadarError(f"its driver ended with status {self._driver.returncode}")
+
+
+def open_link(settings: RadioSettings) -> Link:
+    """Wait until the radio is open."""
+    link = Link(settings)
+    with contextlib.ExitStack() as undo:
+        undo.callback(link.close)
+        try:
+            while link.gain_db is None:
+                link.read()
+        except RadarError as cause:
+            raise RadarError(f"cannot open the radio '{settings.device}': {cause}") from None
+        undo.pop_all()
+    return link

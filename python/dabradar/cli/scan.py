@@ -1,0 +1,109 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""dabradar scan"""
+
+import contextlib
+import shlex
+import sys
+
+import click
+import numpy as np
+
+from ..errors import RadarError
+from ..identity import scan as ranking
+from ..identity.reader import describe_ensemble, describe_transmitters
+from ..identity.scan import Reception, assess, clipped_share
+from ..results.summary import CLIPPED_SHARE, counted
+from ..sources.radio_link import RadioSettings
+from ..sources.radio_tuner import Tuner
+from ..sources.selector import check_rate
+from ..sources.survey import EXCERPT_S, lock
+from ..sources.tuning import CHANNELS_HZ, SAMPLE_RATE_HZ, channel_freq_hz, describe_freq
+from .options import Parsed, number, radio_options
+from .terminal import say
+
+_NAMES = {freq_hz: name for name, freq_hz in CHANNELS_HZ.items()}
+
+
+@click.command(short_help="Rank the Band III channels by how good they are for radar.")
+@click.argument("channels", type=Parsed(channel_freq_hz), nargs=-1, metavar="[BLOCK]...")
+@radio_options
+@click.option(
+    "--seconds",
+    type=number(0.5, 10),
+    default=1.5,
+    show_default=True,
+    metavar="S",
+    help="How long to listen to each ensemble.",
+)
+def scan(
+    channels: tuple[float, ...], device: str, gain_db: float, rate_hz: float | None, seconds: float
+) -> None:
+    """Find the DAB ensembles in Band III, or in the blocks named, and rank them for radar."""
+    freqs_hz = sorted(set(channels) or _NAMES)
+    radio = RadioSettings(device, freqs_hz[0], gain_db, rate_hz or SAMPLE_RATE_HZ)
+    check_rate(radio.rate_hz)
+    found: dict[str, Reception] = {}
+    swamped: list[str] = []
+    with contextlib.closing(Tuner(radio)) as tuner:
+        say(f"Scanning {counted(len(freqs_hz), 'channel')} with {tuner.gain_db:.1f} dB of gain.")
+        try:
+            for freq_hz in freqs_hz:
+                _show_progress(describe_freq(freq_hz))
+                reception, clipped = _visit(tuner, freq_hz, radio.rate_hz, seconds)
+                if reception:
+                    found[_NAMES[freq_hz]] = reception
+                elif clipped > CLIPPED_SHARE:
+                    swamped.append(_NAMES[freq_hz])
+        except RadarError as cause:
+            raise RadarError(f"lost the radio at {describe_freq(freq_hz)}: {cause}") from None
+        finally:  # Whatever ends the scan, what it found is shown.
+            _show_progress("")
+            ranked = sorted(found.items(), key=lambda item: -item[1].score_db)
+            _print_table(ranked)
+
+    too_loud = f"{', '.join(swamped)} clipped without a lock: lower --gain"
+    if not ranked:
+        advice = too_loud if swamped else "check the antenna, and try another --gain"
+        raise RadarError(f"no DAB ensemble found; {advice}")
+    if swamped:
+        say(f"{too_loud}.")
+    if any(reception.clipping for reception in found.values()):
+        say("A channel that clips may be the best of all at a lower --gain: scan again.")
+    flags = ["--channel", ranked[0][0], "--gain", f"{tuner.gain_db:g}"]
+    flags += ["--device", device] * (device != "rtl=0")
+    flags += ["--rate", f"{radio.rate_hz:.0f}"] * (radio.rate_hz != SAMPLE_RATE_HZ)
+    say(f"Next: dabradar live {shlex.join(flags)}")
+
+
+def _visit(
+    tuner: Tuner, freq_hz: float, rate_hz: float, seconds: float
+) -> tuple[Reception | None, float]:
+    """What the channel holds, and the share of clipped samples. A glance tells an empty one."""
+    tuner.tune(freq_hz)
+    samples = tuner.samples(EXCERPT_S)
+    if not lock(samples, rate_hz, 0.0):
+        return None, clipped_share(samples)
+    samples = np.concatenate([samples, tuner.samples(seconds - EXCERPT_S)])
+    return assess(samples, rate_hz), clipped_share(samples)
+
+
+def _show_progress(text: str) -> None:
+    if sys.stderr.isatty():
+        click.echo(f"\r{text:<20}\r", nl=False, err=True)
+
+
+def _print_table(ranked: list[tuple[str, Reception]]) -> None:
+    if not ranked:
+        return
+    say()
+    say(f"Channel  Score  SNR dB  Clipped  {'Ensemble':<25}  Transmitters (TII main-sub)")
+    for name, heard in ranked:
+        say(
+            f"{name:<7}  {heard.score_db:5.1f}  {heard.snr_db:6.1f}  {heard.clipped_share:7.1%}  "
+            f"{describe_ensemble(heard.ensemble):<25}  {describe_transmitters(heard.transmitters)}"
+        )
+    say()
+    say(
+        f"The score is the SNR, less {ranking.RIVAL_COST_DB:g} for each further transmitter "
+        f"within {ranking.RIVAL_WITHIN_DB:g} dB, less {ranking.CLIPPING_COST_DB:g} if it clips."
+    )
