@@ -85,14 +85,26 @@ def test_a_strong_detection_counts_for_more():
 
 
 def test_a_track_coasts_and_then_ends_and_its_id_is_not_used_again():
-    times_s = 0.96 * np.arange(25)
-    after = follow(radar_map(t, [] if 4 < t < 20 else [straight(t)]) for t in times_s)
+    times_s = 0.96 * np.arange(35)
+    after = follow(radar_map(t, [] if 4 < t < 28 else [straight(t)]) for t in times_s)
     (coasting,) = after[12]
     assert coasting.coasting and coasting.trail[-1].time_s == times_s[4]
     assert coasting.range_m == pytest.approx(straight(times_s[12])[0], abs=5)
     assert coasting.doppler_hz == pytest.approx(150 / WAVELENGTH_M, abs=0.5)
     assert after[16] == ()
     assert [(track.id, track.coasting) for track in after[-1]] == [(2, False)]
+
+
+def test_a_track_is_taken_up_after_a_turn_that_hid_it_but_not_by_a_stranger():
+    def ids(stranger_m):
+        def echoes(t):
+            turn_s = max(t - 5, 0)
+            range_m = straight(t)[0] + 7 * turn_s**2 + (stranger_m if turn_s else 0)
+            return [] if 5 < t < 18 else [(range_m, -150 + 14 * turn_s, 20)]
+
+        return [track.id for track in follow(radar_map(t, echoes(t)) for t in range(22))[-1]]
+
+    assert (ids(0), ids(-3000)) == ([1], [2])
 
 
 def test_lost_samples_do_not_break_a_track():
@@ -102,8 +114,9 @@ def test_lost_samples_do_not_break_a_track():
     assert [[(t.id, t.coasting) for t in ts] for ts in follow(maps)[-2:]] == [[(1, False)]] * 2
 
 
-def test_an_echo_with_two_peaks_is_one_track():
-    maps = (radar_map(t, [straight(t), (straight(t)[0], -145, 15)]) for t in 0.96 * np.arange(9))
+@pytest.mark.parametrize("apart", [(0, 5, 0), (-280, 0, -8)], ids=["smear", "sidelobe"])
+def test_an_echo_with_two_peaks_is_one_track(apart):
+    maps = (radar_map(t, [straight(t), np.add(straight(t), apart)]) for t in 0.96 * np.arange(9))
     assert {track.id for tracks in follow(maps) for track in tracks} == {1}
 
 

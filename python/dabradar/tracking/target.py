@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the tracker remembers of one target, confirmed or not."""
 
+import copy
 from collections import deque
 
 import numpy as np
@@ -11,9 +12,10 @@ from .track import Track, TrailPoint
 
 TRAIL_POINTS = 120
 TRAIL_STEP_S = 0.5  # At least, so that a trail covers a minute however quickly maps come.
-# How far a lost target may be from its prediction, over what the filter allows: the start or
-# end of a turn that it did not see, and the drift of a range that nothing measured.
-MANOEUVRE_S, STRAY_M = 3.0, 100.0
+# A lost target may have turned for this long unseen, since a hard turn smears its echo away. Its
+# range may also have strayed, with nothing to measure it.
+MANOEUVRE_S, STRAY_M = 15.0, 100.0
+SIDELOBE_DB = 4.0  # At least, under its echo.
 CONTEST_S = 5.0  # The longest that a filter goes without the detections that another could claim.
 
 
@@ -56,9 +58,12 @@ class Target:
     def log_density_of(self, others: "list[Target]", interval_s: float) -> np.ndarray:
         """ln of the probability density that this lost target has turned up as each other."""
         unseen_s = min(self.filter.time_s - self.seen_s, max(MANOEUVRE_S, 3 * interval_s))
-        swerve_mps = NEW_ACCEL_MPS2 * unseen_s
-        slack = np.array([STRAY_M + swerve_mps * unseen_s / 2, swerve_mps]) ** 2
-        return self.filter.log_density(np.array([o.filter.state[:2] for o in others]), slack)
+        swerve = NEW_ACCEL_MPS2 * np.array([unseen_s**2 / 2, unseen_s, 0])
+        turned = copy.copy(self.filter)
+        turned.covariance = turned.covariance + np.outer(swerve, swerve)
+        # The turn need not have filled that time.
+        slack = np.array([STRAY_M + swerve[0] / 4, swerve[1] / 4]) ** 2
+        return turned.log_density(np.array([o.filter.state[:2] for o in others]), slack)
 
     def succeed(self, lost: "Target") -> None:
         self.id = lost.id
@@ -66,12 +71,16 @@ class Target:
         self.trail = lost.trail
 
     def shares_echo(self, other: "Target", radar_map: RadarMap) -> bool:
-        """A hard turn smears an echo along Doppler, where it may have several peaks."""
+        """Whether this may be a second peak of the other's echo.
+
+        A hard turn smears an echo along Doppler, and two that merge leave sidelobes in range.
+        """
         apart_m, apart_mps, _ = abs(self.filter.state - other.filter.state)
         accel_mps2 = max(abs(self.filter.state[2]), abs(other.filter.state[2]), NEW_ACCEL_MPS2)
         width_mps = radar_map.width_hz * radar_map.wavelength_m
         smear_mps = accel_mps2 * radar_map.interval_s + 2 * width_mps
-        return bool(apart_m < radar_map.width_m and apart_mps < smear_mps)
+        widths = 2.5 if self.snr_db < other.snr_db - SIDELOBE_DB else 1
+        return bool(apart_m < widths * radar_map.width_m and apart_mps < smear_mps)
 
     def track(self, radar_map: RadarMap) -> Track:
         range_m, rate_mps, _ = self.filter.state.tolist()
@@ -81,6 +90,7 @@ class Target:
 
     def _note(self, radar_map: RadarMap, index: int) -> None:
         self.seen_s = radar_map.time_s
+        self.shown = True  # Until it has been missed for too long.
         self.missed_s = 0.0  # Of signal since then, in which it should have shown.
         self.snr_db = radar_map.detections[index].snr_db
         if not self.trail or self.seen_s >= self.trail[-1].time_s + TRAIL_STEP_S:

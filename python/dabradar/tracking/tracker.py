@@ -23,6 +23,7 @@ CLAIM_ODDS = 30.0  # How much likelier than clutter a detection must be for a ta
 FRESH = 0.75  # The share of a map that must be new for its noise to be a second opinion.
 CANDIDATE_MISSES = 3.5  # In intervals.
 COAST_S, COAST_INTERVALS = 10.0, 6.5  # Of misses, whichever is longer.
+RECALL_S = 10.0  # Of further misses, in which a track that is no longer shown can be taken up.
 UNSEEN_S, UNSEEN_INTERVALS = 60.0, 10.0  # For any reason, whichever is longer.
 BLIND_MARGIN_MPS = 3.0
 CLOCK_ERROR_S = 0.4  # After a break: samples may be lost, and start times are often rounded.
@@ -63,7 +64,7 @@ class Tracker:
         self._associate(radar_map)
         self._confirm(radar_map)
         self._coast(radar_map, new_s)
-        return tuple(target.track(radar_map) for target in self._targets)
+        return tuple(target.track(radar_map) for target in self._targets if target.shown)
 
     def _predict(self, radar_map: RadarMap, broken: bool) -> None:
         since_s = radar_map.time_s - max(UNSEEN_S, UNSEEN_INTERVALS * radar_map.interval_s)
@@ -95,7 +96,7 @@ class Tracker:
                 for row, n in pairs.items()
             ]
 
-        for target, n, _, contested in claims(self._targets):
+        for target, n, _, contested in claims([t for t in self._targets if t.shown]):
             target.hit(radar_map, n, points[n], variances[n], contested)
         claimed = claims(self._candidates)
         # A burst of interference must count against the map that it is in.
@@ -113,8 +114,13 @@ class Tracker:
 
     def _confirm(self, radar_map: RadarMap) -> None:
         """A proven candidate carries on a lost track that it fits, or else starts a new one."""
+        seen = [target for target in self._targets if not target.coasting]
         proven = [
-            c for c in self._candidates if c.log_odds > math.log(CONFIRM_ODDS) and not c.coasting
+            candidate
+            for candidate in self._candidates
+            if candidate.log_odds > math.log(CONFIRM_ODDS)
+            and not candidate.coasting
+            and not any(candidate.shares_echo(target, radar_map) for target in seen)
         ]
         lost = [target for target in self._targets if target.coasting]
         if proven and lost:
@@ -128,7 +134,7 @@ class Tracker:
         for candidate in proven:
             if candidate.id or len(self._targets) == MOST:
                 continue
-            if not any(candidate.shares_echo(target, radar_map) for target in self._targets):
+            if not any(candidate.shares_echo(t, radar_map) for t in self._targets if t.shown):
                 candidate.id = self.confirmed = self.confirmed + 1
                 self._targets.append(candidate)
         self._candidates = [candidate for candidate in self._candidates if not candidate.id]
@@ -137,19 +143,20 @@ class Tracker:
         """Count the misses, and end what has had too many."""
         interval_s = radar_map.interval_s
         blind_mps = max(self._min_doppler_hz, radar_map.width_hz) * radar_map.wavelength_m
+        coast_s = max(COAST_S, COAST_INTERVALS * interval_s)
         for target in (target for target in self._targets if target.coasting):
-            if abs(target.filter.state[1]) < blind_mps + BLIND_MARGIN_MPS:
+            if target.shown and abs(target.filter.state[1]) < blind_mps + BLIND_MARGIN_MPS:
                 # Nothing is detected near zero Doppler, so a miss says that it is still there.
                 target.filter.update(1, 0.0, blind_mps**2 * interval_s / new_s)
             else:
                 target.missed_s += new_s
+                target.shown = target.missed_s < coast_s
         for candidate in self._candidates:
             if radar_map.time_s - candidate.seen_s >= FRESH * interval_s:
                 candidate.missed_s += new_s
                 candidate.log_odds += math.log(1 - DETECTED) * new_s / interval_s
 
-        most_s = max(COAST_S, COAST_INTERVALS * interval_s)
-        self._targets = [target for target in self._targets if target.missed_s < most_s]
+        self._targets = [t for t in self._targets if t.missed_s < coast_s + RECALL_S]
         most_s = CANDIDATE_MISSES * interval_s
         false = [c.origin for c in self._candidates if c.missed_s >= most_s]
         self._clutter.learn(np.reshape(false, (-1, 2)))
