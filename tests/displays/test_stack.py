@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from gnuradio.dabradar.displays.stack import MapStack
+from gnuradio.dabradar.displays.theme import write_png
 from matplotlib.image import imread
 
 
@@ -31,7 +32,7 @@ def make_map(rng, shape, cell, marked=False):
 def draw(stack, title="x"):
     """The plot's RGB pixels, and each one's km and Hz as the axes are labelled."""
     file = io.BytesIO()
-    stack.write_png(file, title)
+    write_png(file, lambda: stack.figure(title))
     file.seek(0)
     pixels = imread(file)[::-1, :, :3]
     axes = stack.figure(title).axes[0]

@@ -9,6 +9,7 @@ from gnuradio import blocks, dabradar, gr
 from gnuradio.dabradar.errors import RadarError
 from gnuradio.dabradar.sources import names
 from gnuradio.dabradar.sources.identify import identify
+from gnuradio.dabradar.sources.reader import described_source
 from helpers import run
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -166,9 +167,9 @@ def folder(tmp_path_factory):
 
 def opens_within_the_file_or_is_refused(path, size):
     with contextlib.suppress(RadarError):
-        source = dabradar.recording_source(path)
+        source = described_source(path)
         assert 0 <= source.samples <= size
-        json.dumps(source._description(), allow_nan=False)
+        json.dumps(source.description(), allow_nan=False)
 
 
 @quick

@@ -31,19 +31,6 @@ def in_this_process():
         return scores(executor)
 
 
-@pytest.fixture
-def cluster():
-    """A scheduler on the loopback address, so far without workers."""
-    distributed = pytest.importorskip("distributed", reason="Dask is optional")
-    # LocalCluster would put each worker's HTTP port on every interface.
-    private = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with distributed.SpecCluster(
-        scheduler={"cls": distributed.Scheduler, "options": {**private, "port": 0}},
-        worker={"cls": distributed.Nanny, "options": {**private, "nthreads": 1}},
-    ) as made:
-        yield made
-
-
 def test_draws_depend_on_seed_name_and_trial_alone():
     with ThreadPoolExecutor(2) as executor:
 

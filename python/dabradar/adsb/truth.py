@@ -30,7 +30,7 @@ class Truth:
     ) -> None:
         self.geometry: Geometry | None = station.geometry()
         self.comparison = Comparison()
-        self.station, self._traffic = replace(station, adsb=source or None), traffic
+        self.station, self.traffic = replace(station, adsb=source or None), traffic
         self._warnings, self._clock = warnings, clock
         self._names = Names()
         self._lock = 0  # Counts of resyncs: at the last TII, and at the last map after one.
@@ -50,10 +50,10 @@ class Truth:
         geometry = self.geometry
         situation = replace(situation, geometry=geometry)
         time_s = self._clock(situation)
-        if self._traffic is None or geometry is None or time_s is None:
+        if self.traffic is None or geometry is None or time_s is None:
             return situation
         freq_hz = situation.radar_map.freq_hz
-        aircraft = self._traffic.predict(time_s, geometry, freq_hz)
+        aircraft = self.traffic.predict(time_s, geometry, freq_hz)
         tracks = self._names.give(situation.tracks, aircraft, freq_hz)
         situation = replace(situation, aircraft=aircraft, tracks=tracks)
         self.comparison.add(situation, min_doppler_hz)
@@ -68,7 +68,7 @@ class Truth:
                 "baseline_m": round(geometry.baseline_m, 1),
             }
             summary["warnings"] += self._doubts(geometry.transmitter)
-        if self._traffic is not None:
+        if self.traffic is not None:
             totals = summary["adsb"] = {"source": self.station.adsb, **self.comparison.totals()}
             if totals["maps_in_view"] >= 30 and summary["detections"] >= 30 and not totals["seen"]:
                 summary["warnings"].append(

@@ -1,31 +1,34 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """dabradar process"""
 
-import logging
+import io
+import sys
+from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
 
 import click
 
 from ..errors import RadarError
-from ..receiver.settings import Settings
+from ..receiver.chain import receiver
+from ..receiver.settings import TRACKERS, Settings
 from ..results.folder import RunFolder
-from ..sources import reader
 from ..sources.recording import FORMATS
-from ..sources.stream import STANDARD_INPUT
 from ..sources.tuning import parse_rate_hz
 from ..station import Station
+from .capture import survey
 from .options import Parsed, output_options, receiver_options, tuning_options
-from .report import run_to_end
-from .run import Feed, Run
+from .recording import Request
+from .report import print_summary, run_to_end
+from .run import Run
 from .station import log_options, station_options
-from .terminal import printable, say
-from .truth import attach, recorded_truth
+from .terminal import say
+from .truth import BatchTruth, attach, recorded_truth
 from .web import Web, web_option
 
 
-@click.command(short_help="Turn a recording into maps and detections.")
-@click.argument("recordings", metavar="RECORDING", nargs=-1, required=True)
+@click.command(short_help="Turn recordings into maps, detections and tracks.")
+@click.argument("recordings", metavar="RECORDING...", nargs=-1, required=True)
 @output_options(required=True)
 @tuning_options
 @click.option(
@@ -41,6 +44,18 @@ from .web import Web, web_option
     type=click.Choice(list(FORMATS), case_sensitive=False),
     help="Sample format.  [default: from the header or the content]",
 )
+@click.option(
+    "--compare",
+    type=click.Choice(TRACKERS, case_sensitive=False),
+    help="Run this tracker too, and draw it beside the run's own in comparison.png.",
+)
+@click.option(
+    "--workers",
+    type=click.IntRange(1, 1024),
+    metavar="N",
+    help="Local processes for several recordings.  [default: one a core]",
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
 @station_options()
 @log_options
 @web_option(linger=True)
@@ -53,40 +68,74 @@ def process(
     freq_hz: float | None,
     rate_hz: float | None,
     sample_format: str | None,
+    compare: str | None,
+    workers: int | None,
+    scheduler: str | None,
     station: Station,
     adsb: str | None,
     start_time: datetime | None,
     web: Web | None,
     settings: Settings,
 ) -> None:
-    """Turn a recording of a DAB broadcast into range-Doppler maps and detections.
+    """Turn recordings of a DAB broadcast into range-Doppler maps, detections and tracks.
 
     RECORDING is a WAV, SigMF, .uff or headerless I/Q file, a pipe, or - for standard input. What
     its header, name and content say need not be given. --freq or --channel picks the ensemble.
+    Several recordings are run side by side, and their maps stacked in one picture.
     """
-    if len(recordings) > 1:
-        raise click.UsageError(f"give one recording at a time, not {len(recordings)}")
-    reader.log.setLevel(logging.ERROR)  # The assumptions are printed with the results instead.
-    with RunFolder(out, overwrite, save_maps) as folder:
-        source = reader.recording_source(recordings[0], sample_format, rate_hz, freq_hz=freq_hz)
-        name = "standard input" if recordings[0] == STANDARD_INPUT else Path(recordings[0]).name
-        source.freq_hz = source.freq_hz or station.freq_hz
-        if not source.freq_hz:
-            raise RadarError(f"{name} has no frequency: give --freq or --channel")
-        truth, assumed = recorded_truth(station, adsb, recordings[0], source, start_time)
-        for assumption in source.assumed + assumed:
-            say(f"{'Assumed':<9}{assumption}")
-        feed = Feed(
-            source,
-            {"kind": "recording", "name": printable(name), **source._description()},
-            advice=source._advice(),
-            check=source.check,
-            clipped_share=source._selector.clipped_share if source._selector else None,
-            start_time=start_time or source.start_time,
-        )
-        run = Run(folder, source.freq_hz, settings)
-        run.reporters.append(source._warn)
-        attach(truth, run, folder, settings.min_doppler_hz)
-        if web:  # A pipe may come from a radio, which must not be held back.
-            web.show(run, feed, truth.station, pace=source.samples is not None)
-        run_to_end(run, feed, source.samples, out)
+    requests = [
+        Request(path, sample_format, rate_hz, freq_hz, station.freq_hz, start_time)
+        for path in recordings
+    ]
+    if scheduler is not None and (workers or not scheduler):
+        raise click.UsageError("--scheduler needs an address, and no --workers")
+    if len(requests) > 1 and start_time:
+        raise click.UsageError("--start-time is for one recording: several must tell their own")
+    if compare == settings.tracker:
+        raise click.UsageError(f"--compare needs another tracker than the run's own, {compare}")
+    if len(requests) == 1 and not (compare or scheduler):
+        with RunFolder(out, overwrite, save_maps) as folder:
+            return _process_one(requests[0], folder, station, adsb, web, settings)
+    if web:
+        raise click.UsageError("--web shows one recording, without --compare or --scheduler")
+
+    from .batch import Batch
+
+    with RunFolder(out, overwrite, save_maps, numbered=len(requests) > 1) as folder:
+        receiver(202.928e6, **asdict(settings))  # A bad setting is no fault of each capture's.
+        captures = survey(requests)
+        truth = BatchTruth(station, adsb, captures, settings.min_doppler_hz)
+        _say_assumed([line for capture in captures for line in capture.assumed] + truth.assumed)
+        batch = Batch(folder, settings, compare, truth)
+        screen = sys.stderr if sys.stderr.isatty() else io.StringIO()
+        with click.progressbar(captures, label="Captures", show_pos=True, file=screen) as bar:
+            summary = batch.execute(captures, workers, scheduler, lambda: bar.update(1))
+    print_summary(summary, out)
+    if batch.stop_signal:
+        raise click.exceptions.Exit(128 + batch.stop_signal)
+    if failure := batch.failure():
+        raise RadarError(failure)
+
+
+def _process_one(
+    request: Request,
+    folder: RunFolder,
+    station: Station,
+    adsb: str | None,
+    web: Web | None,
+    settings: Settings,
+) -> None:
+    source, freq_hz, feed = request.open()
+    truth, assumed = recorded_truth(station, adsb, request.path, source, request.start_time)
+    _say_assumed(source.assumed + assumed)
+    run = Run(folder, freq_hz, settings)
+    run.reporters.append(source.add_warnings)
+    attach(truth, run, folder, settings.min_doppler_hz)
+    if web:  # A pipe may come from a radio, which must not be held back.
+        web.show(run, feed, truth.station, pace=source.samples is not None)
+    run_to_end(run, feed, source.samples, folder.path)
+
+
+def _say_assumed(assumptions: list[str]) -> None:
+    for assumption in dict.fromkeys(assumptions):
+        say(f"{'Assumed':<9}{assumption}")

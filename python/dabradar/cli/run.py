@@ -1,11 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One run of the radar, from any source into a folder. process, live and demo all use it."""
 
-import contextlib
-import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from typing import Any
@@ -16,6 +14,7 @@ from ..errors import RadarError
 from ..receiver.chain import receiver
 from ..receiver.maps import RadarMap, map_sink
 from ..receiver.settings import Settings
+from ..results.digest import Digest
 from ..results.folder import RunFolder
 from ..results.summary import Status, summarise, why_no_map
 from ..sources.radio_timeline import Delivery
@@ -51,7 +50,7 @@ class Feed:
 class Run(Pipeline):
     """The receiver and its outputs, made ready before a radio starts to deliver."""
 
-    def __init__(self, folder: RunFolder, freq_hz: float, settings: Settings) -> None:
+    def __init__(self, folder: RunFolder | Digest, freq_hz: float, settings: Settings) -> None:
         # Failures reach the user as one line of ours. The level holds for blocks made later.
         gr.logging().set_default_level(gr.log_levels.off)
         super().__init__(settings)
@@ -166,18 +165,3 @@ class Run(Pipeline):
         if self.stop_signal and (status["frames"] or not feed.finish):
             return RadarError("interrupted before the first map")
         return RadarError(why_no_map(status, self._settings["cpi_frames"], feed.advice))
-
-    @contextlib.contextmanager
-    def _catching_signals(self) -> Iterator[None]:
-        def note(number: int, frame: object) -> None:
-            self.stop_signal = number
-
-        numbers = [signal.SIGINT, signal.SIGTERM]
-        if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # As nohup leaves it.
-            numbers.append(signal.SIGHUP)
-        earlier = {number: signal.signal(number, note) for number in numbers}
-        try:
-            yield
-        finally:
-            for number, handler in earlier.items():
-                signal.signal(number, handler)

@@ -3,12 +3,13 @@
 
 import contextlib
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from ..adsb.aircraft import Aircraft
 from ..adsb.feed import LiveFeed
 from ..adsb.keeper import Keeper, log_beside
 from ..adsb.log import read_log
@@ -20,25 +21,28 @@ from ..sources.reader import recording_source
 from ..sources.tuning import SAMPLE_RATE_HZ
 from ..station import Site, Station
 from ..station.station import is_network
+from ..tracking.situation import Labeller
+from .capture import Capture
 from .run import Run
 
 
 def attach(truth: Truth, run: Run, folder: RunFolder, min_doppler_hz: float) -> None:
-    def report(summary: dict[str, Any]) -> None:
-        truth.report(summary)
-        if "adsb" in summary and summary["maps"]:
-            folder.write_aircraft(truth.comparison.rows())
-
     run.labeller = lambda situation: truth.label(situation, min_doppler_hz)
     run.watchers.append(truth.hear)
-    run.reporters.append(report)
+    run.reporters.append(lambda summary: _report(truth, summary, folder))
+
+
+def _report(truth: Truth, summary: dict[str, Any], folder: RunFolder) -> None:
+    truth.report(summary)
+    if "adsb" in summary and summary["maps"]:
+        folder.write_aircraft(truth.comparison.rows())
 
 
 def recorded_truth(
     station: Station,
     adsb: str | None,
     recording: str,
-    source: recording_source,
+    source: recording_source | Capture,
     start_time: datetime | None,
 ) -> tuple[Truth, list[str]]:
     """The truth for a recording, and what was assumed for it.
@@ -70,6 +74,57 @@ def recorded_truth(
     if start and not start.tzinfo:
         log.assumed.append("that the recording's time is local; if not, give --start-time")
     return Truth(station, log.traffic, name, lambda: log.warnings), log.assumed
+
+
+class BatchTruth:
+    """The truth for many captures: one log read once for them all, or each one's own."""
+
+    def __init__(
+        self,
+        station: Station,
+        adsb: str | None,
+        captures: Sequence[Capture],
+        min_doppler_hz: float,
+    ) -> None:
+        self._station, self._adsb, self._min_doppler_hz = station, adsb, min_doppler_hz
+        self._warnings: list[str] = []
+        self.current = Truth(station)
+        self.assumed: list[str] = []
+        readable = [capture for capture in captures if not capture.error]
+        timed = [capture for capture in readable if capture.start_time]
+        if adsb and len(readable) > 1 and not timed:
+            raise RadarError("ADS-B needs each capture's start time, in its header or its name")
+        if readable:
+            whole = readable[0]
+            if timed:
+                end_s = max((c.start_s or 0) + c.duration_s for c in timed)
+                samples = round((end_s - (timed[0].start_s or 0)) * SAMPLE_RATE_HZ)
+                whole = replace(timed[0], samples=samples)
+            # With no recording's name, no log is looked for beside one.
+            path = whole.request.path if len(readable) == 1 else ""
+            self.current, self.assumed = recorded_truth(station, adsb, path, whole, None)
+        self._common = self.current
+
+    def labeller(self, capture: Capture, number: int, heard: list[dict[str, Any]]) -> Labeller:
+        """Move on to this capture, whose summary lists the transmitters `heard`."""
+        truth, path = self._common, capture.request.path
+        if not self._adsb and log_beside(path).is_file():
+            truth, _ = recorded_truth(self._station, None, path, capture, None)
+            truth.comparison = self._common.comparison
+        if truth.traffic and not capture.start_time:
+            self._warnings.append(f"{capture.request.name}: no start time, and so no ADS-B")
+        if truth.traffic or not self.current.traffic:
+            self.current = truth
+        truth.hear({"transmitters": heard, "resyncs": number})  # Each capture locks anew.
+        return lambda situation: truth.label(situation, self._min_doppler_hz)
+
+    def predict(self, utc: datetime, freq_hz: float) -> tuple[Aircraft, ...]:
+        traffic, geometry = self.current.traffic, self.current.geometry
+        return traffic.predict(utc.timestamp(), geometry, freq_hz) if traffic and geometry else ()
+
+    def report(self, summary: dict[str, Any], folder: RunFolder) -> None:
+        summary["warnings"] += self._warnings
+        _report(self.current, summary, folder)
 
 
 @contextlib.contextmanager

@@ -1,21 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """stack.png: the maps of a run, each over its own noise floor, added up."""
 
-import logging
-import warnings
 from collections import deque
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..receiver.maps import RadarMap
+from ..tracking.situation import Situation
 from .cells import pool
+from .theme import DPI, FAINT, OUTLINE
+from .traces import Traces
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-DPI = 120
 PICTURE_PX = (1440, 840)
 PLOT_PX = (1180, 660)
 CORNER_PX = (105, 85)
@@ -23,7 +23,7 @@ CELL_PX = 2  # The least that a drawn cell measures, so that a one-cell peak cat
 OUTLINE_PX = 13
 MAX_OUTLINED = 2000
 STATIC_HZ = 5.0  # What is left of the static paths does not set the colour scale.
-PAPER, INK, FAINT, OUTLINE = "#10131a", "#e4e8ef", "#8d97a8", "#6fd6e8"
+RANGE_LABEL, DOPPLER_LABEL = "Bistatic range (km)", "Doppler (Hz)"
 
 
 class MapStack:
@@ -31,6 +31,8 @@ class MapStack:
 
     def __init__(self) -> None:
         self.maps = 0
+        self.traces = Traces()
+        self._captures = 0
         self._detections: deque[tuple[float, float]] = deque(maxlen=MAX_OUTLINED)
 
     def add(self, radar_map: RadarMap) -> None:
@@ -45,20 +47,19 @@ class MapStack:
         self._last_s = radar_map.time_s
         self.maps += 1
 
-    def write_png(self, file: BinaryIO, title: str) -> None:
-        # Matplotlib's notes on its font cache mean nothing to someone running a radar.
-        logging.getLogger("matplotlib").setLevel(logging.ERROR)
-        from matplotlib import style
-        from matplotlib.backends.backend_agg import FigureCanvasAgg
+    def merge(self, capture: "MapStack") -> None:
+        """Add the stack of one of many captures."""
+        if not self.maps:
+            self._range_km, self._doppler_hz = capture._range_km, capture._doppler_hz
+            self._sum = np.zeros_like(capture._sum)
+            self._first_s, self._last_s = capture._first_s, capture._last_s
+        self._sum += capture._sum
+        self._detections += capture._detections
+        self.maps += capture.maps
+        self._captures += 1
 
-        colours = {
-            **dict.fromkeys(("figure.facecolor", "axes.facecolor"), PAPER),
-            **dict.fromkeys(("text.color", "axes.labelcolor"), INK),
-            **dict.fromkeys(("xtick.color", "ytick.color", "axes.edgecolor"), FAINT),
-        }
-        with style.context(["default", colours | {"font.size": 11}]), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-            FigureCanvasAgg(self.figure(title)).print_png(file)
+    def observe(self, situation: Situation) -> None:
+        self.traces.add(situation)
 
     def figure(self, title: str) -> "Figure":
         from matplotlib.figure import Figure
@@ -69,37 +70,51 @@ class MapStack:
         axes = figure.add_axes((left, bottom, width, height))
         bar = figure.add_axes((left + width + 0.015, bottom, 0.014, height))
 
-        power, range_edges = pool(self._sum, self._range_km, PLOT_PX[0] // CELL_PX)
-        power, doppler_edges = pool(power.T, self._doppler_hz, PLOT_PX[1] // CELL_PX)
-        level_db = 10 * np.log10(np.fmax(power / self.maps, 1e-6))
-        moving = (doppler_edges[:-1] > STATIC_HZ) | (doppler_edges[1:] < -STATIC_HZ)
+        cells = (PLOT_PX[0] // CELL_PX, PLOT_PX[1] // CELL_PX)
+        self.draw(axes, cells, self.colour_limits_db(cells))
+        self._outline_detections(axes)
+        self.traces.draw(axes)
+        axes.set(xlabel=RANGE_LABEL, ylabel=f"{DOPPLER_LABEL}, positive when approaching")
+        figure.colorbar(axes.images[0], cax=bar, label="Mean power over the noise floor (dB)")
+        figure.text(left, 0.945, title, fontsize=15, weight="bold", parse_math=False)
+        figure.text(
+            left, 0.905, self._caption() + " ADS-B is dotted." * bool(self.traces), color=FAINT
+        )
+        return figure
+
+    def colour_limits_db(self, cells: tuple[int, int]) -> tuple[float, float]:
+        level_db, _, edges_hz = self._level_db(cells)
+        moving = (edges_hz[:-1] > STATIC_HZ) | (edges_hz[1:] < -STATIC_HZ)
         low_db = float(np.median(level_db))
         # Noise evens out as maps add up, and a moving echo thins out: the scale follows both.
         span_db = np.clip(level_db[moving].max(initial=low_db) - low_db, 15 / self.maps**0.5, 25)
-        image = axes.imshow(
+        return low_db - 0.12 * span_db, low_db + span_db
+
+    def draw(self, axes: "Axes", cells: tuple[int, int], limits_db: tuple[float, float]) -> None:
+        """The mean of the maps, in at most `cells` across and up."""
+        level_db, edges_km, edges_hz = self._level_db(cells)
+        axes.imshow(
             level_db,
             origin="lower",
-            extent=(range_edges[0], range_edges[-1], doppler_edges[0], doppler_edges[-1]),
+            extent=(edges_km[0], edges_km[-1], edges_hz[0], edges_hz[-1]),
             aspect="auto",
             interpolation="nearest",
             cmap="magma",
-            vmin=low_db - 0.12 * span_db,
-            vmax=low_db + span_db,
+            vmin=limits_db[0],
+            vmax=limits_db[1],
         )
-        self._outline_detections(axes)
-        axes.set_xlabel("Bistatic range (km)")
-        axes.set_ylabel("Doppler (Hz), positive when approaching")
-        figure.colorbar(image, cax=bar, label="Mean power over the noise floor (dB)")
-        figure.text(left, 0.945, title, fontsize=15, weight="bold", parse_math=False)
-        figure.text(left, 0.905, self._caption(), color=FAINT)
-        return figure
+
+    def _level_db(self, cells: tuple[int, int]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        power, edges_km = pool(self._sum, self._range_km, cells[0])
+        power, edges_hz = pool(power.T, self._doppler_hz, cells[1])
+        return 10 * np.log10(np.fmax(power / self.maps, 1e-6)), edges_km, edges_hz
 
     def _caption(self) -> str:
-        maps = (
-            f"{self.maps:,} maps, from {self._first_s:,.1f} s to {self._last_s:,.1f} s."
-            if self.maps > 1
-            else "One map."
-        )
+        maps = f"{self.maps:,} maps, from {self._first_s:,.1f} s to {self._last_s:,.1f} s."
+        if self._captures > 1:
+            maps = f"{self.maps:,} maps from {self._captures:,} captures."
+        elif self.maps == 1:
+            maps = "One map."
         if len(self._detections) == MAX_OUTLINED:
             return f"{maps} The last {MAX_OUTLINED:,} detections are outlined."
         return f"{maps} {'Detections are outlined.' if self._detections else 'No detections.'}"

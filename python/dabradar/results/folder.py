@@ -11,13 +11,14 @@ import os
 import re
 import tempfile
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..displays.stack import MapStack
+from ..displays.theme import write_png
 from ..errors import RadarError
 from ..receiver.maps import RadarMap
 from ..tracking.situation import Situation
@@ -25,8 +26,12 @@ from .aircraft import AIRCRAFT, aircraft_table
 from .atomic import append_whole, atomic_write
 from .tables import DETECTIONS, TABLES, TRACKS, header, lines
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 SUMMARY, STACK, MAPS = "summary.json", "stack.png", "maps"
-FILES = (STACK, *TABLES, AIRCRAFT, SUMMARY)
+COMPARISON, GEOMETRY = "comparison.png", "geometry.png"
+FILES = (STACK, COMPARISON, GEOMETRY, *TABLES, AIRCRAFT, SUMMARY)
 
 
 def read_summary(folder: Path) -> dict[str, Any]:
@@ -42,14 +47,18 @@ class RunFolder:
     """Writes a run's files. Entering claims the folder; an earlier run in it is removed only
     once there is something to write, so that bad input loses nothing.
 
-    One thread may add maps and rows while another writes the summary and the picture.
+    One thread may add maps and rows while another writes the summary and the picture. If
+    `numbered`, the run is of several captures, and each row says of which.
     """
 
-    def __init__(self, path: Path, overwrite: bool = False, save_maps: bool = False) -> None:
+    def __init__(
+        self, path: Path, overwrite: bool = False, save_maps: bool = False, numbered: bool = False
+    ) -> None:
         self.path = path
         self._overwrite = overwrite
         self._save_maps = save_maps
-        self._stack = MapStack()
+        self.stack = MapStack()
+        self._numbered = numbered
         self._begun = False
         self._mutex = threading.Lock()
 
@@ -77,20 +86,47 @@ class RunFolder:
         with self._writing():
             self._begin()
             if self._save_maps:
-                self._save(radar_map, self.path / MAPS / f"{self._stack.maps:06d}.npz")
+                save_map(radar_map, self.path / MAPS / map_name(self.stack.maps))
         self.append(DETECTIONS, radar_map.detections)
         with self._mutex:
-            self._stack.add(radar_map)
+            self.stack.add(radar_map)
 
     def observe(self, situation: Situation) -> None:
         self.append(TRACKS, situation.tracks)
+        with self._mutex:
+            self.stack.observe(situation)
 
-    def append(self, table: str, rows: Iterable[Any]) -> None:
+    @contextlib.contextmanager
+    def spooling(self) -> Iterator[Path | None]:
+        """A folder in which workers can save maps for `adopt`, if maps are to be saved."""
+        if not self._save_maps:
+            yield None
+            return
+        with self._writing():
+            spool = tempfile.TemporaryDirectory(
+                "", ".maps-", self.path, ignore_cleanup_errors=True
+            )
+        with spool as name:
+            yield Path(name).absolute()
+
+    def adopt(self, stack: MapStack, spool: Path | None) -> None:
+        """Take over the maps of one capture."""
+        with self._writing():
+            self._begin()
+            if spool:
+                (self.path / MAPS).mkdir(exist_ok=True)
+                for n in range(stack.maps):
+                    (spool / map_name(n)).rename(self.path / MAPS / map_name(self.stack.maps + n))
+        self.stack.merge(stack)
+
+    def append(self, table: str, rows: Iterable[Any], capture: int = 1) -> None:
         """Add to one of TABLES all of these rows, or none. A row has an attribute a column."""
         with self._writing():
             self._begin()
             with (self.path / table).open("ab", buffering=0) as file:
-                append_whole(file.fileno(), lines(table, rows))
+                append_whole(
+                    file.fileno(), lines(table, rows, capture if self._numbered else None)
+                )
 
     def write_summary(self, summary: dict[str, Any]) -> None:
         with self._writing():
@@ -106,11 +142,14 @@ class RunFolder:
 
     def write_picture(self, title: str) -> None:
         with self._mutex:  # Drawing is slow, and the maps must not wait for it.
-            stack = copy.deepcopy(self._stack)
+            stack = copy.deepcopy(self.stack)
         if stack.maps:
-            with self._writing(), atomic_write(self.path / STACK) as file:
-                stack.write_png(file, title)
-            gc.collect()  # A figure is tens of megabytes in cycles, which would pile up.
+            self.write_figure(STACK, lambda: stack.figure(title))
+
+    def write_figure(self, name: str, draw: Callable[[], "Figure"]) -> None:
+        with self._writing(), atomic_write(self.path / name) as file:
+            write_png(file, draw)
+        gc.collect()  # A figure is tens of megabytes in cycles, which would pile up.
 
     @contextlib.contextmanager
     def _writing(self) -> Iterator[None]:
@@ -154,22 +193,26 @@ class RunFolder:
             _remove_if_empty(self.path / MAPS)
             for name in TABLES:
                 with atomic_write(self.path / name) as file:
-                    file.write(header(name))
+                    file.write(header(name, self._numbered))
             self._begun = True
 
-    @staticmethod
-    def _save(radar_map: RadarMap, path: Path) -> None:
-        path.parent.mkdir(exist_ok=True)
-        archive = io.BytesIO()  # A ZipFile that meets a full disk prints a traceback.
-        np.savez(
-            archive,
-            power_db=radar_map.power_db,
-            range_m=radar_map.range_m,
-            doppler_hz=radar_map.doppler_hz,
-            time_s=radar_map.time_s,
-        )
-        with atomic_write(path) as file:
-            file.write(archive.getbuffer())
+
+def map_name(index: int) -> str:
+    return f"{index:06d}.npz"
+
+
+def save_map(radar_map: RadarMap, path: Path) -> None:
+    path.parent.mkdir(exist_ok=True)
+    archive = io.BytesIO()  # A ZipFile that meets a full disk prints a traceback.
+    np.savez(
+        archive,
+        power_db=radar_map.power_db,
+        range_m=radar_map.range_m,
+        doppler_hz=radar_map.doppler_hz,
+        time_s=radar_map.time_s,
+    )
+    with atomic_write(path) as file:
+        file.write(archive.getbuffer())
 
 
 def _remove_if_empty(folder: Path) -> None:

@@ -4,6 +4,7 @@
 import contextlib
 import logging
 import os
+from collections.abc import Callable
 from typing import Any
 
 from gnuradio import gr
@@ -81,7 +82,15 @@ class recording_source(gr.hier_block2):
         if error := self._reader.error():
             raise RadarError(f"cannot read {self._opened.stream.name}: {error}")
 
-    def _description(self) -> dict[str, Any]:
+
+class described_source(recording_source):
+    """With what a run of the command line has to tell of its recording."""
+
+    def clipping_meter(self) -> Callable[[], float] | None:
+        """The share of clipped samples so far, if a filter hides that from the receiver."""
+        return self._selector.clipped_share if self._selector else None
+
+    def description(self) -> dict[str, Any]:
         """For summary.json."""
         return {
             "container": self._opened.header.container,
@@ -93,14 +102,14 @@ class recording_source(gr.hier_block2):
             "assumed": self.assumed,
         }
 
-    def _advice(self) -> str:
+    def advice(self) -> str:
         """What to try when no DAB signal is found."""
         return "; ".join(self._opened.doubts) or (
             f"read as {self._opened.encoding} at {self._plan.rate_hz / 1e6:g} MS/s, it is not DAB "
             "or is too weak; check the recording's format, sample rate and tuning"
         )
 
-    def _warn(self, summary: dict[str, Any]) -> None:
+    def add_warnings(self, summary: dict[str, Any]) -> None:
         """Add what the receiver cannot see."""
         if self._selector and (share := self._selector.bad_share()):
             summary["warnings"].append(f"NaN or infinite values ({100 * share:.2g}%) read as zero")

@@ -58,7 +58,7 @@ class Runner:
         stream = zlib.crc32(name.encode())
         try:
             # Local workers start here and inherit the mask: Ctrl-C is for this process alone.
-            with _interrupts_held():
+            with interrupts_held():
                 futures = [
                     self.executor.submit(
                         trial, np.random.default_rng([stream, n, self.seed]), case
@@ -128,7 +128,7 @@ def _logs_held() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _interrupts_held() -> Iterator[None]:
+def interrupts_held() -> Iterator[None]:
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield

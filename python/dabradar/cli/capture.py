@@ -1,0 +1,96 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One of many captures: a first look at it here, and its run on a worker."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+
+from ..errors import RadarError
+from ..receiver.settings import Settings
+from ..results.digest import Digest
+from ..sources.recording import Location
+from ..sources.sigmf import DATA, META
+from ..sources.stream import STANDARD_INPUT
+from ..sources.tuning import SAMPLE_RATE_HZ
+from .recording import Request
+from .run import Run
+
+
+@dataclass(frozen=True)
+class Capture:
+    request: Request
+    error: str = ""  # Why it cannot be read.
+    freq_hz: float = 0.0
+    samples: int = 0
+    start_time: datetime | None = None  # Without a zone, it is this computer's.
+    location: Location | None = None
+    assumed: tuple[str, ...] = ()
+
+    @property
+    def start_s(self) -> float | None:
+        """In Unix seconds."""
+        return self.start_time.timestamp() if self.start_time else None
+
+    @property
+    def duration_s(self) -> float:
+        return self.samples / SAMPLE_RATE_HZ
+
+
+def survey(requests: Sequence[Request]) -> list[Capture]:
+    """Those with a start time in its order, then the others as given."""
+    paths = {request.path for request in requests}
+    # A pattern such as *.sigmf-* names each recording twice.
+    once = (r for r in requests if not (r.path.endswith(DATA) and _meta(r.path) in paths))
+    return sorted(map(_look_at, once), key=lambda c: (c.start_s is None, c.start_s or 0))
+
+
+def _meta(path: str) -> str:
+    return path.removesuffix(DATA) + META
+
+
+def _look_at(request: Request) -> Capture:
+    path = Path(request.path)
+    if request.path == STANDARD_INPUT or path.is_fifo() or path.is_char_device():
+        return Capture(request, "a worker cannot read a pipe: save it as a file first")
+    try:
+        source, freq_hz, feed = request.open()
+    except RadarError as error:
+        return Capture(request, str(error))
+    return Capture(
+        replace(request, path=os.path.abspath(path)),  # A worker may be in another folder.
+        freq_hz=freq_hz,
+        samples=source.samples or 0,
+        start_time=feed.start_time,
+        location=source.location,
+        assumed=tuple(source.assumed),
+    )
+
+
+@dataclass(frozen=True)
+class Job:
+    capture: Capture
+    settings: Settings
+    rival: str | None  # The tracker to compare with.
+    spool: Path | None  # Where the maps are to be saved.
+
+
+def work(job: Job) -> list[Digest]:
+    """A digest for each tracker, their sample maps being of the same time."""
+    if job.spool and not job.spool.parent.is_dir():
+        raise RadarError("--save-maps needs an --out that the workers share")
+    middle_s = job.capture.duration_s / 2 if job.rival else None
+    digests = [_run(job.capture, job.settings, Digest(middle_s, True, job.spool))]
+    if job.rival and (sample := digests[0].sample):
+        settings = replace(job.settings, tracker=job.rival)
+        digests.append(_run(job.capture, settings, Digest(sample.time_s, False)))
+    return digests
+
+
+def _run(capture: Capture, settings: Settings, digest: Digest) -> Digest:
+    source, freq_hz, feed = capture.request.open()
+    run = Run(digest, freq_hz, settings)
+    run.reporters.append(source.add_warnings)
+    run.execute(feed, lambda status: None)
+    return digest

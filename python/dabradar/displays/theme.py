@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The look of a run's pictures."""
+
+import logging
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING, BinaryIO
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+DPI = 120
+PAPER, INK, FAINT, OUTLINE, TRUTH = "#10131a", "#e4e8ef", "#8d97a8", "#6fd6e8", "#8be37f"
+LINES = (OUTLINE, "#ffb454", "#f48fc6", "#b7a6ff")
+
+
+def write_png(file: BinaryIO, draw: Callable[[], "Figure"]) -> None:
+    # Matplotlib's notes on its font cache mean nothing to someone running a radar.
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
+    from matplotlib import style
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+    look = {
+        **dict.fromkeys(("figure.facecolor", "axes.facecolor"), PAPER),
+        **dict.fromkeys(("text.color", "axes.labelcolor"), INK),
+        **dict.fromkeys(("xtick.color", "ytick.color", "axes.edgecolor"), FAINT),
+        "grid.color": "#2a3140",
+        "legend.frameon": False,
+        "font.size": 11,
+        "text.parse_math": False,  # Names come from users and off the air.
+    }
+    with style.context(["default", look]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        FigureCanvasAgg(draw()).print_png(file)
