@@ -19,8 +19,14 @@ NOON_S = 1_782_907_200  # 2026-07-01 12:00 UTC
 NORTH_M, EAST_M = 111_132, 78_847  # A degree, at 45 degrees.
 STATION = f"""
 receiver = {{latitude_deg = 45, longitude_deg = 10, altitude_m = 0}}
-transmitter = [{{latitude_deg = 45, longitude_deg = {10 + 6000 / EAST_M}, altitude_m = 0}}]
 radio = {{channel = "11D", gain_db = 12, device = "rtl=77"}}
+adsb = {{source = "log.jsonl"}}
+[[transmitter]]
+latitude_deg = 45
+longitude_deg = {10 + 6000 / EAST_M}
+altitude_m = 0
+main_id = 23
+sub_id = 9
 """
 
 
@@ -54,7 +60,7 @@ def table(path):
 def flown(tmp_path_factory):
     folder = tmp_path_factory.mktemp("flown")
     (folder / "log.jsonl").write_text("".join(snapshot(NOON_S + t, t) for t in range(-20, 25)))
-    (folder / "station.toml").write_text(STATION + 'adsb = {source = "log.jsonl"}')
+    (folder / "station.toml").write_text(STATION)
     flags = f"--station={folder}/station.toml", "--start-time=2026-07-01T12:00Z", "--seconds=4.1"
     with pytest.raises(SystemExit, match="0"):
         main(["simulate", f"--out={folder}/sky", *flags])
@@ -75,7 +81,11 @@ def test_a_flown_echo_follows_the_curve_on_a_flat_earth(flown):
 
 
 def test_process_finds_and_names_the_logs_aircraft(cli, flown):
-    out = cli.succeeds("process", flown / "sky", "--out=out", f"--station={flown}/station.toml")
+    """Another transmitter is listed first, so only the TII leads to the right one."""
+    decoy = "latitude_deg = 45.2\nlongitude_deg = 10\naltitude_m = 0\n[[transmitter]]\n"
+    (flown / "two.toml").write_text(STATION.replace("]]\n", "]]\n" + decoy))
+    out = cli.succeeds("process", flown / "sky", "--out=out", f"--station={flown}/two.toml")
+    assert cli.summary()["warnings"] == []
     assert "2 of 2 aircraft in view seen: TURN1, <b>?=1" in out
     adsb = cli.summary()["adsb"]
     assert adsb["maps_detected"] == adsb["maps_in_view"] == 8

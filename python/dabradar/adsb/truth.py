@@ -33,20 +33,17 @@ class Truth:
         self.station, self.traffic = replace(station, adsb=source or None), traffic
         self._warnings, self._clock = warnings, clock
         self._names = Names()
-        self._lock = 0  # Counts of resyncs: at the last TII, and at the last map after one.
-        self._settled_lock: int | None = None
+        self._settled_lock: int | None = None  # The count of resyncs when the choice was made.
         self._tii: tuple[int, int] | None = None
 
     def hear(self, status: dict[str, Any]) -> None:
         """Choose the transmitter by the TII at each lock's start, when range zero is chosen."""
         heard = status.get("transmitters")
         if heard and status["resyncs"] != self._settled_lock:
-            self._lock, self._tii = status["resyncs"], strongest_tii(heard)
+            self._settled_lock, self._tii = status["resyncs"], strongest_tii(heard)
             self.geometry = self.station.geometry(heard)
 
     def label(self, situation: Situation, min_doppler_hz: float) -> Situation:
-        if self._tii:
-            self._settled_lock = self._lock
         geometry = self.geometry
         situation = replace(situation, geometry=geometry)
         time_s = self._clock(situation)

@@ -14,7 +14,7 @@ from ..receiver.settings import Settings
 from ..results.folder import STACK, RunFolder, read_summary
 from ..results.summary import FRAME_SAMPLES, counted
 from ..simulation import DEMO_SCENE, Echo, PathEcho, scene_source
-from ..simulation.demo_sky import DEMO_STATION, demo_traffic
+from ..simulation.demo_sky import DEMO_STATION, demo_traffic, identified
 from ..station import Station
 from ..tracking.track import Track
 from .options import output_options, receiver_options
@@ -52,7 +52,7 @@ def demo(
     overwrite = overwrite or read_summary(out).get("source", {}).get("kind") == "demo"
     found: list[Detection] = []
     tracked: list[Track] = []
-    source = scene_source(scene)
+    source = scene_source(identified(scene, station))
     station = station if station.receiver or station.transmitters else DEMO_STATION
     traffic = demo_traffic(scene, station.required_geometry())
     truth = Truth(station, traffic, "demo", clock=lambda situation: situation.radar_map.time_s)

@@ -92,6 +92,9 @@ class Run(Pipeline):
             raise problem
         return summary
 
+    def receiver_status(self) -> Status:
+        return self._receiver.status()
+
     def _status(self, feed: Feed) -> Status:
         status = self._receiver.status() | asdict(feed.delivery())
         if feed.clipped_share:

@@ -19,6 +19,7 @@ from .. import simulation
 from ..adsb.log import read_log
 from ..errors import RadarError
 from ..results.atomic import atomic_write
+from ..simulation.demo_sky import identified
 from ..simulation.dongle import converter_codes
 from ..simulation.fields import number
 from ..simulation.flights import LEVEL_DB, fly
@@ -108,7 +109,9 @@ def simulate(
     The other flags override the scene's values. With an ADS-B log and a station, the echoes are
     those of the log's aircraft, for the whole log unless --start-time or --seconds says less.
     """
-    scene = simulation.DEMO_SCENE if scene_path is None else simulation.Scene.load(scene_path)
+    scene = identified(simulation.DEMO_SCENE, station)
+    if scene_path is not None:
+        scene = simulation.Scene.load(scene_path)
     fields["freq_hz"] = fields["freq_hz"] or station.freq_hz
     changes = {name: value for name, value in fields.items() if value is not None}
     if seconds is not None:

@@ -21,14 +21,17 @@ from ..sources.reader import recording_source
 from ..sources.tuning import SAMPLE_RATE_HZ
 from ..station import Site, Station
 from ..station.station import is_network
-from ..tracking.situation import Labeller
+from ..tracking.situation import Labeller, Situation
 from .capture import Capture
 from .run import Run
 
 
 def attach(truth: Truth, run: Run, folder: RunFolder, min_doppler_hz: float) -> None:
-    run.labeller = lambda situation: truth.label(situation, min_doppler_hz)
-    run.watchers.append(truth.hear)
+    def label(situation: Situation) -> Situation:
+        truth.hear(run.receiver_status())  # A recording's maps can come faster than the polls.
+        return truth.label(situation, min_doppler_hz)
+
+    run.labeller = label
     run.reporters.append(lambda summary: _report(truth, summary, folder))
 
 

@@ -3,6 +3,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ..adsb.flight import Position, Report, Velocity
 from ..adsb.traffic import Traffic
 from ..station.geometry import Geometry, Site, rotate_to_ecef, to_ecef_m
 from ..station.station import Station
-from .scene import REPLAY_S, SPEED_OF_LIGHT_MPS, Echo, PathEcho, Scene
+from .scene import REPLAY_S, SPEED_OF_LIGHT_MPS, Echo, PathEcho, Scene, Tii
 
 # In the North Sea.
 DEMO_STATION = Station(
@@ -19,6 +20,12 @@ DEMO_STATION = Station(
 # Each aircraft's bearing from the receiver, against the way from the transmitter; its altitude.
 _PLACES = ((25, 1500.0), (-30, 1800.0), (100, 6000.0), (-115, 9000.0), (165, 11_000.0))
 _CRUISE_MPS = 130.0
+
+
+def identified(scene: Scene, station: Station) -> Scene:
+    """The scene, sending the TII of the station's first transmitter if that has one."""
+    tii = station.transmitters[0].tii if station.transmitters else None
+    return replace(scene, tii=(Tii(*tii),)) if tii else scene
 
 
 def demo_traffic(scene: Scene, geometry: Geometry) -> Traffic:
