@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/least_squares.h"
+#include "dsp/cholesky.h"
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -42,28 +43,11 @@ least_squares::solution least_squares::solve() const
 {
     const int n = d_unknowns;
     const double noise = d_energy / std::max(d_observations, 1.0) + 1e-30;
-    auto lower = d_gram;
+    auto loaded = d_gram;
+    for (int i = 0; i < n; i++)
+        loaded[i * n + i] = loaded[i * n + i] * (1 + 1e-5) + noise;
     auto x = d_moments;
-    const auto at = [&](int i, int j) -> cdouble& { return lower[i * n + j]; };
-    double fitted = 0;
-    for (int i = 0; i < n; i++) {
-        at(i, i) = at(i, i) * (1 + 1e-5) + noise;
-        for (int j = 0; j <= i; j++) {
-            for (int k = 0; k < j; k++)
-                at(i, j) -= at(i, k) * std::conj(at(j, k));
-            at(i, j) =
-                j < i ? at(i, j) / at(j, j) : std::sqrt(std::max(at(i, i).real(), noise));
-        }
-        for (int k = 0; k < i; k++)
-            x[i] -= at(i, k) * x[k];
-        x[i] /= at(i, i);
-        fitted += std::norm(x[i]);
-    }
-    for (int i = n - 1; i >= 0; i--) {
-        for (int k = i + 1; k < n; k++)
-            x[i] -= std::conj(at(k, i)) * x[k];
-        x[i] /= at(i, i);
-    }
+    const double fitted = cholesky(std::move(loaded), n, noise).solve(x);
     return { { x.begin(), x.end() }, (fitted - n * noise) / (d_energy + 1e-30) };
 }
 

@@ -8,5 +8,6 @@ PYBIND11_MODULE(dabradar_python, m)
     gr::dabradar::bind_blocks(m);
     gr::dabradar::bind_arrays(m);
     gr::dabradar::bind_excerpts(m);
+    gr::dabradar::bind_dvbt(m);
     gr::dabradar::bind_antennas(m);
 }
