@@ -61,7 +61,8 @@ class Comparison:
 
         figure = Figure(figsize=(12, 12), dpi=DPI)
         figure.text(0.08, 0.968, title, fontsize=15, weight="bold")
-        caption = "Below the stacks: one map around an echo, and the cuts through that echo."
+        spot = "an echo" if self._rank[0] < 2 else "its highest peak (nothing was detected)"
+        caption = f"Below the stacks: one map around {spot}, and the cuts through that."
         figure.text(0.08, 0.947, caption + " ADS-B is green." * bool(stack.traces), color=FAINT)
         grid = dict(left=0.08, right=0.89, bottom=0.05, top=0.905, hspace=0.33, wspace=0.07)
         rows = figure.subplots(3, 2, gridspec_kw=dict(height_ratios=(5, 4, 3), **grid))

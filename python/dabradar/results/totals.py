@@ -25,6 +25,8 @@ def totals(first: dict[str, Any], entries: Sequence[dict[str, Any]]) -> dict[str
         known = [(entry[key], entry["frames"]) for entry in good if entry[key] is not None]
         frames = sum(weight for _, weight in known)
         summary[key] = round(sum(v * weight for v, weight in known) / frames, 2) if known else None
+    for key in ("ensemble", "transmitters"):  # A short capture may not have told them.
+        summary[key] = next((entry[key] for entry in good if entry[key]), first[key])
     if len(entries) > 1:
         summary["source"] = {"kind": "recordings", "name": counted(len(good), "capture")}
     warnings = _warnings(entries)
