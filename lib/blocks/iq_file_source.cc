@@ -43,7 +43,9 @@ std::string iq_file_source::error() const
     return d_errno ? std::strerror(d_errno) : "";
 }
 
-int iq_file_source::work(int room, gr_vector_const_void_star&, gr_vector_void_star& out)
+int iq_file_source::work(int room,
+                         gr_vector_const_void_star& none,
+                         gr_vector_void_star& out)
 {
     const bool replaying = d_done_bytes < int64_t(d_first_bytes.size());
     if (!replaying)
@@ -66,7 +68,8 @@ int iq_file_source::work(int room, gr_vector_const_void_star&, gr_vector_void_st
         return 0;
     if (got == 0 && d_repeat && d_done_bytes >= sample_bytes) {
         d_done_bytes = d_held_bytes = 0;
-        return 0;
+        return work(
+            room, none, out); // a source that returns nothing is paused for 250 ms
     }
     if (got <= 0) {
         d_errno = got < 0 ? errno : 0;

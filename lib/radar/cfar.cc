@@ -24,7 +24,8 @@ bool blinded(const map_header& shape, double range_m)
 std::vector<peak> find_echoes(const map& cells,
                               const noise_floor& floor,
                               double level,
-                              double min_doppler_hz)
+                              double min_doppler_hz,
+                              std::vector<peak>* crowded)
 {
     const double blind_hz =
         std::max(min_doppler_hz, cells.doppler.mainlobe() * cells.doppler.step);
@@ -38,10 +39,13 @@ std::vector<peak> find_echoes(const map& cells,
             artefact_amplitude(cells, floor.by_doppler(), echoes, candidate);
         const double own =
             std::pow(std::max(std::sqrt(candidate.power) - borrowed, 0.0), 2);
-        if (own > level * floor.by_doppler()[candidate.doppler_cell] &&
-            candidate.power >
-                floor.threshold(candidate.range_cell, candidate.doppler_cell, level))
+        if (own <= level * floor.by_doppler()[candidate.doppler_cell])
+            continue;
+        if (candidate.power >
+            floor.threshold(candidate.range_cell, candidate.doppler_cell, level))
             echoes.push_back(candidate);
+        else if (crowded)
+            crowded->push_back(candidate);
     }
     return echoes;
 }

@@ -20,12 +20,14 @@ struct findings {
 
 /*!
  * The peaks that noise would reach with a probability under exp(-level), and that no
- * stronger peak explains: one for each echo, strongest first.
+ * stronger peak explains: one for each echo, strongest first. Those that only the
+ * cells around them rule out go to `crowded`, unless it is null.
  */
 std::vector<peak> find_echoes(const map& cells,
                               const noise_floor& floor,
                               double level,
-                              double min_doppler_hz);
+                              double min_doppler_hz,
+                              std::vector<peak>* crowded = nullptr);
 
 //! Detects echoes at a constant false-alarm rate.
 class cfar

@@ -43,7 +43,8 @@ double echo_canceller::kernel(double columns) const
 std::optional<subtracted_echo> echo_canceller::cancel(slow_time& responses,
                                                       double column,
                                                       double doppler_hz,
-                                                      double noise) const
+                                                      double noise,
+                                                      double least_power) const
 {
     const auto path =
         d_fitter.focus(responses, { column, doppler_hz, 0, d_columns_per_turn }, noise);
@@ -51,7 +52,7 @@ std::optional<subtracted_echo> echo_canceller::cancel(slow_time& responses,
         return std::nullopt;
     auto echo = d_fitter.measure(responses, *path, noise, 2);
     const double power = echo.power;
-    if (power < least_snr * noise)
+    if (power < std::max(least_snr * noise, least_power))
         return std::nullopt;
 
     // The stronger it is, the more closely it must be followed. Near a transmitter's

@@ -28,8 +28,12 @@ public:
                    double freq_hz);
 
     //! Tries the peak at this place of the unfocused map, whose cells hold this `noise`.
-    std::optional<subtracted_echo>
-    cancel(slow_time& responses, double column, double doppler_hz, double noise) const;
+    //! It stays if, once focused, it has less than `least_power`.
+    std::optional<subtracted_echo> cancel(slow_time& responses,
+                                          double column,
+                                          double doppler_hz,
+                                          double noise,
+                                          double least_power) const;
 
 private:
     static constexpr int phases = 32; //!< of a column, at which K is tabulated

@@ -11,7 +11,8 @@ constexpr int margin = 64;
 //! Unfocused, an echo that is worth subtracting may look this weak.
 constexpr double search_level = 25;
 constexpr int most_rounds = 3;
-constexpr size_t most_echoes = 48;
+constexpr size_t most_echoes = 48, most_smeared = 12;
+constexpr double least_focus_gain = 2.5;
 
 //! Adds a peak as wide as an echo's, but without sidelobes.
 void draw(const subtracted_echo& echo, float scale, map& cells)
@@ -74,15 +75,30 @@ std::vector<subtracted_echo> subtraction_map::subtract_strong_echoes(float scale
             return echoes;
 
         const size_t before = echoes.size();
-        auto peaks = find_echoes(
-            d_unfocused, floor, search_level, 3 * doppler.resolution * doppler.step);
-        peaks.resize(std::min(peaks.size(), most_echoes - before));
-        for (const peak& at : peaks)
+        const auto cancel = [&](const peak& at, double least_power) {
+            if (echoes.size() == most_echoes)
+                return;
             if (const auto echo = d_echoes.cancel(d_responses,
                                                   at.range,
                                                   doppler.at(at.doppler),
-                                                  d_floor[at.doppler_cell] / scale))
+                                                  d_floor[at.doppler_cell] / scale,
+                                                  least_power / scale))
                 echoes.push_back(*echo);
+        };
+        std::vector<peak> crowded;
+        auto peaks = find_echoes(d_unfocused,
+                                 floor,
+                                 search_level,
+                                 3 * doppler.resolution * doppler.step,
+                                 &crowded);
+        peaks.resize(std::min(peaks.size(), most_echoes));
+        for (const peak& at : peaks)
+            cancel(at, 0);
+        // A hard turn smears an echo into a short ridge. Unlike clutter's, it can be
+        // focused.
+        crowded.resize(std::min(crowded.size(), most_smeared));
+        for (const peak& at : crowded)
+            cancel(at, least_focus_gain * at.power);
         if (echoes.size() == before)
             return echoes;
     }

@@ -109,6 +109,14 @@ def test_acceleration_is_searched():
     assert peaks_db(searched) > peaks_db(receive(samples, max_accel_mps2=0)) + 0.7
 
 
+def test_an_aircraft_in_a_hard_turn_is_focused():
+    accels_mps2 = [9, -12, 15, -18, 22]
+    truth = scene([Echo(1e4 * (n + 1), 70 * n + 60, -63, a) for n, a in enumerate(accels_mps2)])
+    outcome = receive(samples_of(truth))
+    assert_found(outcome, truth, 1)
+    assert outcome.mean_snr_db > -63 + 30 + GAIN_DB - 2.5
+
+
 def test_the_blind_zones_are_as_narrow_as_stated():
     truth = scene([Echo(400, 100, -55), Echo(30_000, 6 * WAVELENGTH_M, -55)])
     assert_found(receive(samples_of(truth)), truth, 1)
