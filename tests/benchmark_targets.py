@@ -6,7 +6,6 @@ scripts/python tests/benchmark_targets.py
 
 import json
 import math
-import os
 import subprocess
 import sys
 import tempfile
@@ -17,7 +16,7 @@ from pathlib import Path
 import csi_oracle
 import numpy as np
 from gnuradio.dabradar import dabradar_python as core
-from gnuradio.dabradar.benchmark.chain import measure, write_loop
+from gnuradio.dabradar.benchmark.chain import measure, on_cores, write_loop
 from gnuradio.dabradar.simulation import StaticPath
 from gnuradio.dabradar.studies.symbols import simulate_symbols
 
@@ -45,12 +44,10 @@ def posterior_tracker(snr_db):
 
 
 def second_core(loop, preset):
-    cores = sorted(os.sched_getaffinity(0))
     wall_s = []
     for count in (1, 2):
-        os.sched_setaffinity(0, cores[:count])  # the flowgraph's threads inherit it
-        wall_s.append(measure(loop, 40, preset=preset).wall_s)
-    os.sched_setaffinity(0, cores)
+        with on_cores(count):
+            wall_s.append(measure(loop, 40, preset=preset).wall_s)
     print(f"{preset}: two cores give {wall_s[0] / wall_s[1]:.2f} times one core's throughput")
 
 
@@ -92,6 +89,7 @@ if __name__ == "__main__":
         write_loop(long_loop, frames=100)
         for preset in PRESETS:
             second_core(loop, preset)
-            longer_recording(loop, preset)
-            longer_interval(loop, long_loop, preset)
+            with on_cores(1):
+                longer_recording(loop, preset)
+                longer_interval(loop, long_loop, preset)
             first_map(loop, preset)

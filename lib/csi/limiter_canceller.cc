@@ -9,7 +9,7 @@ namespace gr::dabradar::csi {
 using dab::carriers;
 
 namespace {
-constexpr int size = 2 * dab::fft_size;
+constexpr int size = dab::fft_size;
 //! Amplitudes over the rms: 1 to 9 dB, closest where limiters are usually set.
 constexpr std::array<float, 7> knots_over_rms = {
     1.1f, 1.6f, 1.9f, 2.1f, 2.3f, 2.5f, 2.8f
@@ -33,16 +33,21 @@ limiter_canceller::limiter_canceller()
       d_hinge_fit(hinges),
       d_shape_fit(shape_degree + 1),
       d_shaping(carriers),
-      d_error(carriers)
+      d_error(carriers),
+      d_shifted(carriers),
+      d_on_time(size),
+      d_between(size)
 {
     std::vector<double> numbers;
     for (int c = 0; c < carriers; c++)
         numbers.push_back(dab::carrier_number(c));
-    // The first is then 1 / size, which undoes the gain of the two transforms.
+    for (const double number : numbers)
+        d_half_sample_back.emplace_back(phasor(-number / (2 * size)));
+    // The first is then 1 / (2 size), which undoes the gain of the transforms.
     for (const auto& polynomial : dsp::orthonormal_polynomials(numbers, shape_degree)) {
         auto& shape = d_shape_basis.emplace_back(polynomial.begin(), polynomial.end());
         for (auto& value : shape)
-            value *= std::sqrt(float(carriers)) / size;
+            value *= std::sqrt(float(carriers)) / (2 * size);
     }
 }
 
@@ -55,17 +60,28 @@ void limiter_canceller::forget()
 
 void limiter_canceller::rebuild(const cfloat* symbols)
 {
-    dab::place_carriers(symbols, d_to_time.in.data(), size);
-    d_to_time.run();
+    dab::place_carriers(symbols, d_to_time.in.data());
+    d_to_time.run(d_to_time.in.data(), d_on_time.data());
+    volk_32fc_x2_multiply_conjugate_32fc(
+        d_shifted.data(), symbols, d_half_sample_back.data(), carriers);
+    dab::place_carriers(d_shifted.data(), d_to_time.in.data());
+    d_to_time.run(d_to_time.in.data(), d_between.data());
 }
 
 const cfloat*
 limiter_canceller::error_of(const float* at, const cfloat* weights, int count)
 {
-    kernels::apply_hinges(
-        d_to_time.out.data(), size, at, weights, count, d_to_bins.in.data());
-    d_to_bins.run();
-    dab::pick_carriers(d_to_bins.out.data(), d_error.data(), size);
+    const auto distort = [&](const dsp::buffer<cfloat>& samples,
+                             dsp::buffer<cfloat>& error) {
+        kernels::apply_hinges(
+            samples.data(), size, at, weights, count, d_to_bins.in.data());
+        d_to_bins.run();
+        dab::pick_carriers(d_to_bins.out.data(), error.data());
+    };
+    distort(d_on_time, d_error);
+    distort(d_between, d_shifted);
+    kernels::add_product(
+        d_error.data(), d_shifted.data(), d_half_sample_back.data(), carriers);
     return d_error.data();
 }
 

@@ -46,6 +46,8 @@ private:
     dsp::least_squares d_hinge_fit, d_shape_fit;
     std::vector<cfloat> d_hinge_weights; //!< empty while there is nothing to cancel
     dsp::buffer<cfloat> d_shaping, d_error;
+    //! Twice the rate is two symbols half a sample apart, whose transforms fit the cache.
+    dsp::buffer<cfloat> d_half_sample_back, d_shifted, d_on_time, d_between;
 };
 
 } // namespace gr::dabradar::csi

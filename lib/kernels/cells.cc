@@ -43,6 +43,55 @@ float noise_mean(const float* power, int n)
     return sum / n / (1 - std::exp(-5.f));
 }
 
+// A complex number moves as one 64-bit word.
+using word_tag = hn::CappedTag<uint64_t, 4>;
+constexpr int square = static_cast<int>(hn::MaxLanes(word_tag()));
+
+HWY_INLINE void
+transpose_square(const cfloat* in, int in_stride, cfloat* out, int out_stride)
+{
+#if HWY_TARGET == HWY_SCALAR
+    (void)in_stride, (void)out_stride;
+    *out = *in;
+#else
+    const word_tag words;
+    const hn::Repartition<float, word_tag> floats;
+    const auto row = [&](int r) HWY_ATTR {
+        return hn::BitCast(words, hn::LoadU(floats, as_floats(in + r * in_stride)));
+    };
+    const auto put = [&](hn::Vec<word_tag> column, int c) HWY_ATTR {
+        hn::StoreU(hn::BitCast(floats, column), floats, as_floats(out + c * out_stride));
+    };
+    const auto even = hn::InterleaveLower(words, row(0), row(1));
+    const auto odd = hn::InterleaveUpper(words, row(0), row(1));
+    if constexpr (square == 2) {
+        put(even, 0);
+        put(odd, 1);
+    } else {
+        const auto next_even = hn::InterleaveLower(words, row(2), row(3));
+        const auto next_odd = hn::InterleaveUpper(words, row(2), row(3));
+        put(hn::ConcatLowerLower(words, next_even, even), 0);
+        put(hn::ConcatLowerLower(words, next_odd, odd), 1);
+        put(hn::ConcatUpperUpper(words, next_even, even), 2);
+        put(hn::ConcatUpperUpper(words, next_odd, odd), 3);
+    }
+#endif
+}
+
+void transpose(
+    const cfloat* in, int in_stride, int rows, int columns, cfloat* out, int out_stride)
+{
+    const int whole_rows = rows - rows % square,
+              whole_columns = columns - columns % square;
+    for (int r = 0; r < whole_rows; r += square)
+        for (int c = 0; c < whole_columns; c += square)
+            transpose_square(
+                in + r * in_stride + c, in_stride, out + c * out_stride + r, out_stride);
+    for (int r = whole_columns == columns ? whole_rows : 0; r < rows; r++)
+        for (int c = r < whole_rows ? whole_columns : 0; c < columns; c++)
+            out[c * out_stride + r] = in[r * in_stride + c];
+}
+
 int find_above(const float* power, int n, float threshold)
 {
     int i = 0;
@@ -63,6 +112,13 @@ HWY_EXPORT(noise_mean);
 float noise_mean(const float* power, int n)
 {
     return HWY_DYNAMIC_DISPATCH(noise_mean)(power, n);
+}
+
+HWY_EXPORT(transpose);
+void transpose(
+    const cfloat* in, int in_stride, int rows, int columns, cfloat* out, int out_stride)
+{
+    HWY_DYNAMIC_DISPATCH(transpose)(in, in_stride, rows, columns, out, out_stride);
 }
 
 HWY_EXPORT(find_above);

@@ -12,6 +12,10 @@ namespace gr::dabradar::kernels {
  */
 float noise_mean(const float* power, int n);
 
+//! out[c out_stride + r] = in[r in_stride + c]
+void transpose(
+    const cfloat* in, int in_stride, int rows, int columns, cfloat* out, int out_stride);
+
 //! The index of the first power above `threshold`, or n.
 int find_above(const float* power, int n, float threshold);
 

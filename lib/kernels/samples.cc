@@ -175,19 +175,29 @@ void resample(const cfloat* in,
               cfloat* out)
 {
     constexpr double centre = (resampler_block - 1) / 2.0;
-    for (int first = 0; first < n; first += resampler_block) {
-        const double at = position + (first + centre) * step - centre;
-        const double whole = std::floor(at);
-        const double phase = (at - whole) * resampler_phases;
-        const int row = std::min(static_cast<int>(phase), resampler_phases - 1);
-        const float* below = table + row * resampler_taps;
-        const auto between = static_cast<float>(phase - row);
-        float taps[resampler_taps];
-        for (int t = 0; t < resampler_taps; t++)
-            taps[t] = below[t] + between * (below[t + resampler_taps] - below[t]);
-
-        const cfloat* from = in + static_cast<int>(whole) - (resampler_taps / 2 - 1);
-        filter_block(from, taps, resampler_taps, out + first);
+    // The taps of several blocks first, so that no filter has to wait for its own.
+    constexpr int batch = 16;
+    for (int first = 0; first < n; first += batch * resampler_block) {
+        const int blocks = std::min(batch, (n - first) / resampler_block);
+        float taps[batch][resampler_taps];
+        int starts[batch];
+        for (int b = 0; b < blocks; b++) {
+            const double at =
+                position + (first + b * resampler_block + centre) * step - centre;
+            const double whole = std::floor(at);
+            const double phase = (at - whole) * resampler_phases;
+            const int row = std::min(static_cast<int>(phase), resampler_phases - 1);
+            const float* below = table + row * resampler_taps;
+            const auto between = static_cast<float>(phase - row);
+            for (int t = 0; t < resampler_taps; t++)
+                taps[b][t] = below[t] + between * (below[t + resampler_taps] - below[t]);
+            starts[b] = static_cast<int>(whole) - (resampler_taps / 2 - 1);
+        }
+        for (int b = 0; b < blocks; b++)
+            filter_block(in + starts[b],
+                         taps[b],
+                         resampler_taps,
+                         out + first + b * resampler_block);
     }
 }
 

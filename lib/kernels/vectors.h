@@ -26,7 +26,7 @@ void add_product(cfloat* y, const cfloat* a, const cfloat* b, int n);
 //! y += a x
 void add_scaled(cfloat* y, cfloat a, const cfloat* x, int n);
 
-//! The weighted sum of four vectors.
+//! The weighted sum of four vectors, of which `out` may be one.
 void blend(const std::array<const cfloat*, 4>& x,
            const std::array<float, 4>& weights,
            int n,

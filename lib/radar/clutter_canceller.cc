@@ -7,6 +7,26 @@ namespace gr::dabradar::radar {
 
 using kernels::add_scaled;
 
+namespace {
+constexpr int rows_at_once = 3;
+
+//! Adds the next few rows, from the n-th on, each times its weight.
+void add_rows(const cfloat* rows,
+              int n,
+              const std::vector<float>& weights,
+              dsp::buffer<cfloat>& sum)
+{
+    std::array<const cfloat*, 4> terms;
+    terms.fill(sum.data());
+    std::array<float, 4> factors{ 1 };
+    for (int i = 0; i < rows_at_once && size_t(n + i) < weights.size(); i++) {
+        terms[i + 1] = rows + (n + i) * sum.size();
+        factors[i + 1] = weights[n + i];
+    }
+    kernels::blend(terms, factors, sum.size(), sum.data());
+}
+} // namespace
+
 clutter_canceller::clutter_canceller(const csi_layout& layout,
                                      const slow_time& shape,
                                      int first_delay,
@@ -23,8 +43,9 @@ void clutter_canceller::find_directions(const cfloat* csi, int symbols)
 {
     const int carriers = d_layout.carriers();
     dsp::buffer<cfloat> mean(carriers);
-    for (int n = 0; n < symbols; n++)
-        add_scaled(mean.data(), 1.f / symbols, csi + size_t(n) * carriers, carriers);
+    const std::vector<float> equally(symbols, 1.f / symbols);
+    for (int n = 0; n < symbols; n += rows_at_once)
+        add_rows(csi, n, equally, mean);
 
     auto spanning = d_splitter.split(mean.data());
     auto& timing = spanning.emplace_back(mean);
@@ -75,12 +96,16 @@ void clutter_canceller::remove_trends(slow_time& responses)
 {
     const int width = responses.width;
     std::vector shares(d_trends.size(), dsp::buffer<cfloat>(width));
-    for (int n = 0; n < responses.rows(); n++)
+    for (int n = 0; n < responses.rows(); n += rows_at_once)
         for (size_t p = 0; p < d_trends.size(); p++)
-            add_scaled(shares[p].data(), d_trends[p][n], responses.row(n), width);
-    for (int n = 0; n < responses.rows(); n++)
-        for (size_t p = 0; p < d_trends.size(); p++)
-            add_scaled(responses.row(n), -d_trends[p][n], shares[p].data(), width);
+            add_rows(responses.row(0), n, d_trends[p], shares[p]);
+    // Backwards, to begin with the rows that are still in the cache.
+    for (int n = responses.rows() - 1; n >= 0; n--)
+        kernels::blend(
+            { responses.row(n), shares[0].data(), shares[1].data(), shares[2].data() },
+            { 1, -d_trends[0][n], -d_trends[1][n], -d_trends[2][n] },
+            width,
+            responses.row(n));
 }
 
 } // namespace gr::dabradar::radar

@@ -1,14 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radar/doppler_transform.h"
 #include "dsp/taper.h"
+#include "kernels/cells.h"
+#include <algorithm>
 #include <cmath>
+#include <cstring>
 
 namespace gr::dabradar::radar {
 
 namespace {
-constexpr int columns = 16;    //!< transposed together: a cache line of each row's powers
-constexpr int padding = 8;     //!< or the columns would fight over the same cache sets
-constexpr int rows_ahead = 12; //!< rows lie too far apart for the processor to foresee
+constexpr int columns = 16; //!< transposed together: a cache line of each row's powers
+constexpr int padding = 8;  //!< or the columns would fight over the same cache sets
+constexpr int strip = 16;   //!< Dopplers that are transposed back together
 
 int frame_slots(const csi_layout& layout)
 {
@@ -27,22 +30,22 @@ doppler_transform::doppler_transform(const csi_layout& layout, const options& ch
     const double slot_s = layout.frame_period_s / slots;
 
     double sum = 0;
-    std::vector<float> offsets_s(size);
+    std::vector<double> weights(size), offsets_s(size);
     for (int f = 0; f < chosen.frames; f++)
         for (int m = 0; m < used; m++) {
             const int slot = f * slots + m;
             const double weight = chosen.tapered ? dsp::hann((slot + 0.5) / span) : 1;
             const int from_middle = slot - span / 2;
+            const int bin = dsp::wrap(from_middle, size);
+            if (m == 0 || bin == 0)
+                d_stretches.push_back(
+                    { f * layout.frame_symbols + chosen.skipped + m, bin, 0 });
+            d_stretches.back().count++;
             // Alternating signs put zero Doppler in the middle of the spectrum.
-            d_symbols.push_back({ f * layout.frame_symbols + chosen.skipped + m,
-                                  dsp::wrap(from_middle, size),
-                                  float(from_middle % 2 ? -weight : weight) });
-            offsets_s[d_symbols.back().bin] =
-                (m - (used - 1) / 2.0) * (layout.symbol_period_s - slot_s);
+            weights[bin] = from_middle % 2 ? -weight : weight;
+            offsets_s[bin] = (m - (used - 1) / 2.0) * (layout.symbol_period_s - slot_s);
             sum += weight;
         }
-    for (auto& symbol : d_symbols)
-        symbol.weight /= sum;
 
     // The gaps repeat each echo at every multiple of the frame rate.
     const double step_hz = 1 / (size * slot_s);
@@ -53,7 +56,8 @@ doppler_transform::doppler_transform(const csi_layout& layout, const options& ch
     d_series.resize(columns * (size + padding));
     d_spectra.resize(columns * (size + padding));
     for (int cell = 0; cell < size; cell++) {
-        d_offsets_s.push_back(offsets_s[cell]);
+        d_weights.push_back(weights[cell] / sum);
+        d_offset_weights.push_back(weights[cell] / sum * offsets_s[cell]);
         d_correction.emplace_back(0, -2 * pi * d_doppler.at(cell));
     }
 }
@@ -61,10 +65,11 @@ doppler_transform::doppler_transform(const csi_layout& layout, const options& ch
 void doppler_transform::transform(int column)
 {
     const int size = d_fft.size(), at = column * (size + padding);
-    d_fft.run(&d_series[at], &d_spectra[at]);
+    d_weights.apply(&d_series[at], 0, size, d_fft.in.data());
+    d_fft.run(d_fft.in.data(), &d_spectra[at]);
     if (!d_exact)
         return;
-    d_offsets_s.apply(&d_series[at], 0, size, d_fft.in.data());
+    d_offset_weights.apply(&d_series[at], 0, size, d_fft.in.data());
     d_fft.run();
     kernels::add_product(&d_spectra[at], d_fft.out.data(), d_correction.data(), size);
 }
@@ -73,33 +78,40 @@ void doppler_transform::run(
     const cfloat* in, int width, float scale, map& cells, cfloat* amplitudes)
 {
     const int size = d_fft.size(), stride = size + padding;
-    cfloat* const series = d_series.data();
-    const cfloat* const spectra = d_spectra.data();
+    cfloat turned[strip * columns];
+    float power[strip * columns];
     for (int first = 0; first < cells.range.size; first += columns) {
-        for (const symbol s : d_symbols) {
-            const cfloat* row = in + size_t(s.row) * width + first;
-            if (s.row + rows_ahead <= d_symbols.back().row)
-                for (int c : { 0, columns / 2 })
-                    __builtin_prefetch(row + rows_ahead * width + c);
-            for (int c = 0; c < columns; c++)
-                series[c * stride + s.bin] = row[c] * s.weight;
-        }
+        for (const auto& [row, bin, count] : d_stretches)
+            kernels::transpose(in + size_t(row) * width + first,
+                               width,
+                               count,
+                               columns,
+                               &d_series[bin],
+                               stride);
         for (int c = 0; c < columns; c++)
             transform(c);
 
         const int kept = std::min(columns, cells.range.size - first);
-        for (int d = 0; d < size; d++) {
-            cfloat unkept[columns];
-            cfloat* row = amplitudes ? amplitudes + size_t(d) * width + first : unkept;
-            if (d + rows_ahead < size) {
-                __builtin_prefetch(cells.row(d + rows_ahead) + first, 1);
-                if (amplitudes)
-                    for (int c : { 0, columns / 2 })
-                        __builtin_prefetch(row + rows_ahead * width + c, 1);
+        for (int top = 0; top < size; top += strip) {
+            kernels::transpose(&d_spectra[top], stride, columns, strip, turned, columns);
+            kernels::powers(turned, scale, strip * columns, power);
+            for (int d = top, at = 0; d < top + strip; d++, at += columns) {
+                // Rows lie too far apart for the processor to foresee.
+                const int ahead = std::min(d + strip, size - 1);
+                __builtin_prefetch(cells.row(ahead) + first + kept - 1, 1);
+                if (kept == columns) // a fixed length is copied inline
+                    std::memcpy(
+                        cells.row(d) + first, power + at, columns * sizeof(float));
+                else
+                    std::copy_n(power + at, kept, cells.row(d) + first);
+                if (!amplitudes)
+                    continue;
+                for (int c : { 0, columns / 2, columns - 1 })
+                    __builtin_prefetch(amplitudes + size_t(ahead) * width + first + c, 1);
+                std::memcpy(amplitudes + size_t(d) * width + first,
+                            turned + at,
+                            columns * sizeof(cfloat));
             }
-            for (int c = 0; c < columns; c++)
-                row[c] = spectra[c * stride + d];
-            kernels::powers(row, scale, kept, cells.row(d) + first);
         }
     }
 }

@@ -38,19 +38,19 @@ public:
     const axis& doppler() const { return d_doppler; }
 
 private:
-    struct symbol {
-        int row, bin;
-        float weight;
+    //! Symbols whose slots follow each other.
+    struct stretch {
+        int row, bin, count;
     };
 
     //! Of one column of d_series.
     void transform(int column);
 
-    std::vector<symbol> d_symbols;
+    std::vector<stretch> d_stretches;
     bool d_exact;
     dsp::fft d_fft;
     axis d_doppler;
-    dsp::weights d_offsets_s; //!< of each slot's symbol
+    dsp::weights d_weights, d_offset_weights; //!< by bin; the latter times seconds
     dsp::buffer<cfloat> d_series, d_spectra, d_correction;
 };
 

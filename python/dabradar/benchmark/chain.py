@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The CPU time of the running chain, from 8-bit samples to detections."""
 
+import contextlib
 import os
 import re
 import threading
 import time
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -92,6 +94,17 @@ def _cpu_by_stage() -> Counter[str]:
                 own_ns = time.clock_gettime_ns(~int(thread) << 3 | 6)
                 used_ns.update({stage: own_ns, "other": -own_ns})
     return used_ns
+
+
+@contextlib.contextmanager
+def on_cores(count: int) -> Iterator[None]:
+    """Confine this thread, and those that it starts, to so many cores."""
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, sorted(allowed)[:count])
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, allowed)
 
 
 def measure(loop: Path, seconds: float, **settings: Any) -> Cost:

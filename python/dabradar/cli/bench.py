@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 
 from .. import dabradar_python
-from ..benchmark.chain import Cost, fft_floor_s, measure, write_loop
+from ..benchmark.chain import Cost, fft_floor_s, measure, on_cores, write_loop
 from ..benchmark.peer import pyapril_cpu_s
 from .options import number
 from .terminal import say
@@ -23,7 +23,7 @@ LIVE_LOAD = 0.7
 @click.option(
     "--seconds",
     type=number(1, 3600),
-    default=30,
+    default=20,
     show_default=True,
     metavar="S",
     help="Seconds of signal to time, for each preset.",
@@ -38,34 +38,37 @@ def bench(seconds: float) -> None:
     best = next(iter(dabradar_python.instruction_sets()))
     say(f"{platform.machine()} with {best}, {cores} of {os.cpu_count()} cores in use")
 
-    costs, peaks_mb = {}, {}
+    costs, spread, peaks_mb = {}, {}, {}
     with tempfile.TemporaryDirectory() as folder:
         loop = Path(folder) / "loop.cu8"
         write_loop(loop)
         for preset in ("paper", "deep"):
             _forget_peak_memory()
-            costs[preset] = measure(loop, seconds, preset=preset)
+            spread[preset] = measure(loop, seconds, preset=preset)
+            with on_cores(1):  # As the floor is: cores may share their arithmetic units.
+                costs[preset] = measure(loop, seconds, preset=preset)
             peaks_mb[preset] = _peak_memory_mb()
     floor_s = fft_floor_s()
 
     say()
     say(f"{'':16}" + "".join(f"{'--preset ' + preset:>33}" for preset in costs))
-    say(f"{'CPU time':16}" + f"{'ms/s':>12}{'x real time':>12}{'x floor':>9}" * len(costs))
+    say(f"{'CPU, one core':16}" + f"{'ms/s':>12}{'x real time':>12}{'x floor':>9}" * len(costs))
     for stage in costs["deep"].stages_s:
         _row(stage, [cost.stages_s[stage] for cost in costs.values()], floor_s)
     _row("total", [cost.cpu_s for cost in costs.values()], floor_s)
+    _row("on all cores", [cost.cpu_s for cost in spread.values()], floor_s)
     _row("FFT floor", [floor_s], floor_s)
     if peer_s := pyapril_cpu_s():
         _row("pyAPRiL", [peer_s], floor_s)
 
     say()
     say(f"Start-up: {loading_s:.2f} s of CPU to load.")
-    for preset, cost in costs.items():
+    for preset, cost in spread.items():
         say(
             f"{preset}: first map {cost.first_map_s:.2f} s later, then {1 / cost.wall_s:.1f} "
-            f"times real time; peak memory {peaks_mb[preset]:.0f} MB."
+            f"times real time on all cores; peak memory {peaks_mb[preset]:.0f} MB."
         )
-    say(verdict(costs, cores))
+    say(verdict(spread, cores))
     if not peer_s:
         say("pyAPRiL is not installed, so it was not timed.")
 

@@ -75,6 +75,18 @@ KERNEL_TEST(noise_mean)
     CHECK(noise_mean(power.data(), power.size()) == doctest::Approx(6).epsilon(0.02));
 }
 
+KERNEL_TEST(transpose)
+{
+    for (const int rows : { 1, 8, 11 })
+        for (const int columns : { 4, 9 }) {
+            signal out(12 * columns);
+            transpose(a.data(), 10, rows, columns, out.data(), 12);
+            CHECK(worst_error(out, [&](int i) {
+                      return i % 12 < rows ? a[i % 12 * 10 + i / 12] : 0;
+                  }) == 0);
+        }
+}
+
 KERNEL_TEST(find_above)
 {
     for (int at = 0; at <= 37; at++) {
