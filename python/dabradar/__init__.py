@@ -25,8 +25,10 @@ from .receiver.maps import Detection, RadarMap, map_sink
 from .tracking.block import target_tracker
 from .tracking.track import Track
 
-# These bring in Qt or SciPy, so they load on first use.
+# These bring in Qt, SciPy or the coded link, so they load on first use.
 _LAZY = {
+    "cipsac_encoder": ".cipsac.blocks",
+    "cipsac_receiver": ".cipsac.blocks",
     "range_doppler_sink": ".displays.qt_sink",
     "recording_source": ".sources",
     "scene_source": ".simulation",

@@ -95,3 +95,11 @@ def test_python_script(command):
         time_s, range_km, rate_mps, _ = map(float, re.findall(r"[-+\d.]+", line))
         assert range_km == pytest.approx(25 - 0.2 * time_s, abs=0.22)
         assert rate_mps == pytest.approx(-200, abs=4)
+
+
+def test_the_cipsac_loopback_prints_its_text_and_its_three_paths(flowgraph, command):
+    output = command(sys.executable, "cipsac_loopback.py")
+    assert output.count("Echoes carry this message") == 3
+    for name, planted in (("delay_samples", [0, 5, 2]), ("doppler_bins", [0, 3, 0])):
+        found = re.search(rf"{name} \. #\[(.*?)\]", output)[1]
+        assert [float(value) for value in found.split()] == planted

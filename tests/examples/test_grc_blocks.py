@@ -59,6 +59,8 @@ def objections(block):
         "detector",
         "receiver",
         "target_tracker",
+        "cipsac_encoder",
+        "cipsac_receiver",
     ],
 )
 def test_the_ports_are_those_of_the_block(place, name):
@@ -71,7 +73,7 @@ def test_the_ports_are_those_of_the_block(place, name):
         assert len(streams) == signature.max_streams()
         assert sum(not port.optional for port in streams) == signature.min_streams()
         for index, port in enumerate(streams):
-            item_bytes = port.vlen * {"complex": 8, "float": 4}[port.dtype]
+            item_bytes = port.vlen * {"complex": 8, "float": 4, "byte": 1}[port.dtype]
             assert item_bytes == signature.sizeof_stream_item(index)
 
 
@@ -126,6 +128,8 @@ def test_the_recording_source_passes_on_format_and_rate(place, tmp_path):
         ("receiver", "ranges", "2.5"),
         ("recording_source", "path", ""),
         ("target_tracker", "min_doppler_hz", "-1"),
+        ("cipsac_encoder", "carriers", "64"),
+        ("cipsac_receiver", "antennas", "2"),
         ("range_doppler_sink", "max_db", "0"),
     ],
 )

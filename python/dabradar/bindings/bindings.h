@@ -17,6 +17,8 @@ void bind_arrays(py::module& m);
 void bind_excerpts(py::module& m);
 //! The FIC, and the clues to who is broadcasting.
 void bind_identity(py::module& m);
+//! The list decoders of the coded sensing link.
+void bind_codes(py::module& m);
 //! The DVB-T front end: its blocks, and its estimators on arrays.
 void bind_dvbt(py::module& m);
 //! Several coherent antennas.

@@ -18,8 +18,19 @@ from .scan import scan
 from .simulate import simulate
 from .study import study
 from .terminal import say
+from .train_code import train_code
 
-COMMANDS: list[click.Command] = [bench, demo, doctor, live, process, scan, simulate, study]
+COMMANDS: list[click.Command] = [
+    bench,
+    demo,
+    doctor,
+    live,
+    process,
+    scan,
+    simulate,
+    study,
+    train_code,
+]
 
 
 @click.group(

@@ -106,3 +106,22 @@ def sensitivity(runner: "Runner", quick: bool) -> Report:
         row = (results["headline"].get(f"{name}_{kind}_{percent}_db") for kind, percent in columns)
         say(f"{name:<8}" + "".join(f"{'-':>14}" if db is None else f"{db:14.1f}" for db in row))
     return results, [("sensitivity", draw(results))]
+
+
+@study_command
+def cipsac(runner: "Runner", quick: bool) -> Report:
+    """Repeat Bian et al., "CRC-Assisted Channel Codes": a link that senses as it decodes."""
+    from ..studies.cipsac import FULL, QUICK, run
+    from ..studies.cipsac_figures import draw
+
+    results = run(runner, QUICK if quick else FULL)
+    say(f"{'Ratio (95% interval)':<32}{'Packet errors':<22}Sensing MSE")
+    for name, ratios in results["comparisons"].items():
+        cells = [
+            "{:.2f} ({:.2f} to {:.2f})".format(r["ratio"], *r["interval"])
+            if r["interval"]
+            else "-"
+            for r in (ratios["per"], ratios["mse"])
+        ]
+        say(f"{name:<32}{cells[0]:<22}{cells[1]}")
+    return results, draw(results)
