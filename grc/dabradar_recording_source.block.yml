@@ -30,11 +30,17 @@ parameters:
   default: "False"
   options: ["False", "True"]
   option_labels: ["No", "Yes"]
+- id: channels
+  label: Channels
+  dtype: int
+  default: "1"
+  hide: ${ "part" if channels == 1 else "none" }
 
 outputs:
-- {label: samples, dtype: complex}
+- {label: samples, dtype: complex, multiplicity: "${ channels }"}
 
 asserts:
+- ${ 1 <= channels <= 16 }
 - ${ len(path) > 0 }
 - ${ rate_hz is None or 1.999e6 < rate_hz < 10.001e6 }
 - ${ freq_hz is None or 20e6 <= freq_hz <= 6e9 }
@@ -47,7 +53,8 @@ templates:
         sample_format=${ None if sample_format == "auto" else repr(str(sample_format)) },
         rate_hz=${ rate_hz or None },
         repeat=${repeat},
-        freq_hz=${ freq_hz or None })
+        freq_hz=${ freq_hz or None },
+        channels=${channels})
 
 documentation: |-
   Reads a recording of I/Q samples, as fast as they are taken. Add a Throttle to watch it at its own pace.
@@ -59,5 +66,6 @@ documentation: |-
   Sample Rate: that of the recording, 2 to 10 MS/s. Left empty, it comes from the header, the name or the signal.
   Ensemble: its frequency, to choose among several. Left empty, it is the one at the centre, or else the strongest. Give the receiver the same frequency.
   Repeat: start again at the end. Not for a pipe.
+  Channels: how many a multi-channel SigMF recording holds. Each has an output, for the Eigen-Beam block.
 
 file_format: 1

@@ -33,6 +33,10 @@ public:
     //! Writes up to n samples, and returns how many.
     int read(cfloat* out, int n);
 
+    //! How many samples wait to be read, and what they are made of.
+    int ready() const { return d_ready ? d_held - d_read : 0; }
+    const cfloat* waiting(int channel) const { return d_block[channel].data() + d_read; }
+
     int channels() const { return d_channels; }
     const std::vector<cdouble>& weights() const { return d_weights; }
 

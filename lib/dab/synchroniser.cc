@@ -55,6 +55,8 @@ std::optional<frame_info> synchroniser::next_frame(cfloat* out, cfloat* null)
             continue;
         }
         frame_info info = emit(out);
+        info.clock = d_clock;
+        info.radio = d_radio;
         // The break may have come in the null symbol.
         if (null && (!info.after_break || d_status.frames == 1))
             info.has_null = read_null(null);

@@ -12,6 +12,8 @@ struct frame_info {
     double time_s;    //!< of the phase reference's middle, from the first sample
     bool after_break; //!< not coherent with the frame before
     bool has_null = false;
+    frame_clock clock = {}; //!< with `radio`, how the frame was read
+    front_end radio = {};
 };
 
 /*!
@@ -29,6 +31,8 @@ public:
 
     //! Takes as many of n samples as the next frame needs, and returns how many.
     int feed(const cfloat* in, int n);
+    //! How many samples that is.
+    int64_t wanted() const { return needed_end() - d_samples.end(); }
     //! Says that the stream has ended, which releases the last frame.
     void finish();
     //! Writes frame_symbols windows of fft_size, if the samples so far hold another
@@ -36,6 +40,7 @@ public:
     std::optional<frame_info> next_frame(cfloat* out, cfloat* null = nullptr);
 
     sync_status status() const;
+    const sample_window& samples() const { return d_samples; }
 
 private:
     enum class state { searching, acquired, locked };

@@ -13,6 +13,7 @@ except ImportError as error:
 from .dabradar_python import (
     coherent_tracker,
     detector,
+    eigen_beam,
     frame_sync,
     ofdm_demod,
     open_loop_tracker,
@@ -41,6 +42,7 @@ __all__ = [
     "Track",
     "coherent_tracker",
     "detector",
+    "eigen_beam",
     "frame_sync",
     "map_sink",
     "ofdm_demod",

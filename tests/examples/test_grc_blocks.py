@@ -50,6 +50,7 @@ def objections(block):
 @pytest.mark.parametrize(
     "name",
     [
+        "eigen_beam",
         "frame_sync",
         "ofdm_demod",
         "posterior_tracker",

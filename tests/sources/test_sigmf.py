@@ -50,6 +50,7 @@ def test_sigmf_layout_fields(tmp_path):
     [
         ({"core:datatype": "rf32_le"}, None, "core:datatype is 'rf32_le'"),
         ({"core:num_channels": 2}, None, "several channels"),
+        ({"core:num_channels": 2.5}, None, "1 to 16"),
         ({"core:sample_rate": 20e6}, None, "20 MS/s"),
         ({}, [{"core:header_bytes": 1 << 40}], "over 16 MB"),
         ({"core:sample_rate": "fast"}, None, "core:sample_rate is 'fast'"),

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "array/eigen_beam.h"
 #include "bindings.h"
+#include "blocks/array_radar.h"
 #include "dsp/require.h"
+#include <gnuradio/dabradar/eigen_beam.h>
 #include <pybind11/numpy.h>
 
 namespace gr::dabradar {
@@ -39,6 +41,22 @@ void bind_antennas(py::module& m)
         .def_property_readonly("weights", [](const array::eigen_beam& beam) {
             return py::array_t<cdouble>(beam.channels(), beam.weights().data());
         });
+
+    py::class_<eigen_beam, gr::block, gr::basic_block, eigen_beam::sptr>(
+        m, "eigen_beam", "Coherent channels in; their strongest combination out.")
+        .def(py::init(&eigen_beam::make),
+             "channels"_a,
+             "update_samples"_a = array::eigen_beam::usual_update_samples,
+             "memory_updates"_a = array::eigen_beam::usual_memory_updates);
+
+    py::class_<map_settings> settings(m, "MapSettings");
+    def_map_constructor(settings, [](const map_settings& given) { return given; });
+    py::class_<array_radar, gr::block, gr::basic_block, std::shared_ptr<array_radar>>(
+        m, "array_radar")
+        .def(py::init(&array_radar::make))
+        .def("status", [](const array_radar& block) { return to_dict(block.status()); })
+        .def("snr_db", &array_radar::snr_db)
+        .def("_clues", &array_radar::heard);
 }
 
 } // namespace gr::dabradar

@@ -55,6 +55,9 @@ class Batch(Pipeline):
         """Write the files and return the summary. Raises RadarError if no capture made a map."""
         folder, due = self._folder, 0.0
         readable = [capture for capture in captures if not capture.error]
+        for channels, freq_hz in {(capture.channels, capture.freq_hz) for capture in readable}:
+            station = self._truth.current.station
+            self.compass.aim(station, channels, freq_hz, lambda: self._truth.current.geometry)
         with self._catching_signals(), folder.spooling() as spool:
             jobs = [
                 Job(capture, self._settings, self._rival, spool and spool / str(n))
@@ -109,7 +112,7 @@ class Batch(Pipeline):
         for radar_map in digest.maps:
             own_s = radar_map.time_s
             situation = self._take(replace(radar_map, time_s=own_s + offset_s), origin)
-            folder.append(DETECTIONS, radar_map.detections, number)
+            folder.append(DETECTIONS, situation.radar_map.detections, number)
             folder.append(TRACKS, (replace(t, time_s=own_s) for t in situation.tracks), number)
             if self._comparison and digest.sample and digest.sample.time_s == own_s:
                 samples = [one.sample for one in digests if one.sample]
@@ -152,6 +155,7 @@ class Batch(Pipeline):
             summary["compared_with"] = self._rival
         if self.stop_signal:
             summary["warnings"].append("interrupted before the end")
+        summary["warnings"] += self.compass.doubts
         self._truth.report(summary, self._folder)
         self._folder.write_summary(summary)
         return summary

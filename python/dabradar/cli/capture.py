@@ -27,6 +27,7 @@ class Capture:
     start_time: datetime | None = None  # Without a zone, it is this computer's.
     location: Location | None = None
     assumed: tuple[str, ...] = ()
+    channels: int = 1
 
     @property
     def start_s(self) -> float | None:
@@ -40,14 +41,15 @@ class Capture:
 
 def survey(requests: Sequence[Request]) -> list[Capture]:
     """Those with a start time in its order, then the others as given."""
-    paths = {request.path for request in requests}
-    # A pattern such as *.sigmf-* names each recording twice.
-    once = (r for r in requests if not (r.path.endswith(DATA) and _meta(r.path) in paths))
+    paths = set(each_once([request.path for request in requests]))
+    once = (request for request in requests if request.path in paths)
     return sorted(map(_look_at, once), key=lambda c: (c.start_s is None, c.start_s or 0))
 
 
-def _meta(path: str) -> str:
-    return path.removesuffix(DATA) + META
+def each_once(paths: Sequence[str]) -> list[str]:
+    """A pattern such as *.sigmf-* names each recording twice."""
+    twice = {path.removesuffix(META) + DATA for path in paths if path.endswith(META)}
+    return [path for path in paths if path not in twice]
 
 
 def _look_at(request: Request) -> Capture:
@@ -58,13 +60,15 @@ def _look_at(request: Request) -> Capture:
         source, freq_hz, feed = request.open()
     except RadarError as error:
         return Capture(request, str(error))
+    first, *more = map(os.path.abspath, (request.path, *request.more_paths))
     return Capture(
-        replace(request, path=os.path.abspath(path)),  # A worker may be in another folder.
+        replace(request, path=first, more_paths=tuple(more)),  # A worker may be in another folder.
         freq_hz=freq_hz,
         samples=source.samples or 0,
         start_time=feed.start_time,
         location=source.location,
         assumed=tuple(source.assumed),
+        channels=source.channels,
     )
 
 
@@ -90,7 +94,7 @@ def work(job: Job) -> list[Digest]:
 
 def _run(capture: Capture, settings: Settings, digest: Digest) -> Digest:
     source, freq_hz, feed = capture.request.open()
-    run = Run(digest, freq_hz, settings)
+    run = Run(digest, freq_hz, settings, source.channels)
     run.reporters.append(source.add_warnings)
     run.execute(feed, lambda status: None)
     return digest

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from typing import Any
 
+from ..array.compass import Compass
 from ..receiver.maps import RadarMap
 from ..receiver.settings import Settings
 from ..results.summary import Tally
@@ -20,17 +21,19 @@ class Pipeline:
 
     def __init__(self, settings: Settings) -> None:
         self.tally = Tally()
+        self.compass = Compass()
         # These three are called in turn for each map, on the scheduler's thread, so they must not
         # wait for anything.
         self.listeners: list[Callable[[RadarMap], None]] = [self.tally.add]
         self.labeller: Labeller | None = None
         self.observers: list[Callable[[Situation], None]] = [self.tally.observe]
         # Called on the run's own thread with each summary before it is written, to add to it.
-        self.reporters: list[Callable[[dict[str, Any]], None]] = []
+        self.reporters: list[Callable[[dict[str, Any]], None]] = [self.compass.report]
         self.stop_signal = 0
         self._tracker = Tracker(settings.min_doppler_hz)
 
     def _take(self, radar_map: RadarMap, start_utc: datetime | None) -> Situation:
+        radar_map = self.compass.point(radar_map)
         for listener in self.listeners:
             listener(radar_map)
         utc = start_utc + timedelta(seconds=radar_map.time_s) if start_utc else None

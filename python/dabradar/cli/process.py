@@ -3,7 +3,7 @@
 
 import io
 import sys
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import datetime
 from pathlib import Path
 
@@ -16,7 +16,7 @@ from ..results.folder import RunFolder
 from ..sources.recording import FORMATS
 from ..sources.tuning import parse_rate_hz
 from ..station import Station
-from .capture import survey
+from .capture import each_once, survey
 from .options import Parsed, output_options, receiver_options, tuning_options
 from .recording import Request
 from .report import print_summary, run_to_end
@@ -45,6 +45,12 @@ from .web import Web, web_option
     help="Sample format.  [default: from the header or the content]",
 )
 @click.option(
+    "--array",
+    "one_array",
+    is_flag=True,
+    help="The recordings are the channels of one coherent receiver, in order.",
+)
+@click.option(
     "--compare",
     type=click.Choice(TRACKERS, case_sensitive=False),
     help="Run this tracker too, and draw it beside the run's own in comparison.png.",
@@ -68,6 +74,7 @@ def process(
     freq_hz: float | None,
     rate_hz: float | None,
     sample_format: str | None,
+    one_array: bool,
     compare: str | None,
     workers: int | None,
     scheduler: str | None,
@@ -81,12 +88,17 @@ def process(
 
     RECORDING is a WAV, SigMF, .uff or headerless I/Q file, a pipe, or - for standard input. What
     its header, name and content say need not be given. --freq or --channel picks the ensemble.
-    Several recordings are run side by side, and their maps stacked in one picture.
+    Several recordings are run side by side, and their maps stacked in one picture. An antenna
+    array is one multi-channel SigMF recording, or --array and a recording for each channel.
     """
     requests = [
         Request(path, sample_format, rate_hz, freq_hz, station.freq_hz, start_time)
         for path in recordings
     ]
+    if one_array:
+        first, *more = each_once(recordings)
+        requests = [replace(requests[0], path=first, more_paths=tuple(more))]
+    bearings = station.array is not None
     if scheduler is not None and (workers or not scheduler):
         raise click.UsageError("--scheduler needs an address, and no --workers")
     if len(requests) > 1 and start_time:
@@ -94,14 +106,14 @@ def process(
     if compare == settings.tracker:
         raise click.UsageError(f"--compare needs another tracker than the run's own, {compare}")
     if len(requests) == 1 and not (compare or scheduler):
-        with RunFolder(out, overwrite, save_maps) as folder:
+        with RunFolder(out, overwrite, save_maps, bearings=bearings) as folder:
             return _process_one(requests[0], folder, station, adsb, web, settings)
     if web:
         raise click.UsageError("--web shows one recording, without --compare or --scheduler")
 
     from .batch import Batch
 
-    with RunFolder(out, overwrite, save_maps, numbered=len(requests) > 1) as folder:
+    with RunFolder(out, overwrite, save_maps, len(requests) > 1, bearings) as folder:
         receiver(202.928e6, **asdict(settings))  # A bad setting is no fault of each capture's.
         captures = survey(requests)
         truth = BatchTruth(station, adsb, captures, settings.min_doppler_hz)
@@ -128,7 +140,7 @@ def _process_one(
     source, freq_hz, feed = request.open()
     truth, assumed = recorded_truth(station, adsb, request.path, source, request.start_time)
     _say_assumed(source.assumed + assumed)
-    run = Run(folder, freq_hz, settings)
+    run = Run(folder, freq_hz, settings, source.channels)
     run.reporters.append(source.add_warnings)
     attach(truth, run, folder, settings.min_doppler_hz)
     if web:  # A pipe may come from a radio, which must not be held back.

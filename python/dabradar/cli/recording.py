@@ -23,6 +23,7 @@ class Request:
     freq_hz: float | None
     station_freq_hz: float | None  # Only for a recording that does not tell its own.
     start_time: datetime | None
+    more_paths: tuple[str, ...] = ()  # The further channels of an array.
 
     @property
     def name(self) -> str:
@@ -32,7 +33,11 @@ class Request:
         """The source, its frequency and its feed."""
         reader.log.setLevel(logging.ERROR)  # The assumptions are printed with the results instead.
         source = reader.described_source(
-            self.path, self.sample_format, self.rate_hz, freq_hz=self.freq_hz
+            [self.path, *self.more_paths],
+            self.sample_format,
+            self.rate_hz,
+            freq_hz=self.freq_hz,
+            channels=None,
         )
         if not (freq_hz := source.freq_hz or self.station_freq_hz):
             raise RadarError(f"{self.name} has no frequency: give --freq or --channel")

@@ -10,6 +10,7 @@ from typing import Any
 
 from gnuradio import gr
 
+from ..array.receiver import array_receiver
 from ..errors import RadarError
 from ..receiver.chain import receiver
 from ..receiver.maps import RadarMap, map_sink
@@ -50,7 +51,9 @@ class Feed:
 class Run(Pipeline):
     """The receiver and its outputs, made ready before a radio starts to deliver."""
 
-    def __init__(self, folder: RunFolder | Digest, freq_hz: float, settings: Settings) -> None:
+    def __init__(
+        self, folder: RunFolder | Digest, freq_hz: float, settings: Settings, channels: int = 1
+    ) -> None:
         # Failures reach the user as one line of ours. The level holds for blocks made later.
         gr.logging().set_default_level(gr.log_levels.off)
         super().__init__(settings)
@@ -59,10 +62,14 @@ class Run(Pipeline):
         # Called on execute()'s thread with each status.
         self.watchers: list[Callable[[Status], None]] = []
         self.filters: list[Any] = []  # Blocks between the feed and the receiver.
-        self.freq_hz = freq_hz
+        self.freq_hz, self.channels = freq_hz, channels
         self._folder = folder
         self._settings = {"freq_hz": freq_hz, **asdict(settings)}
-        self._receiver = receiver(**self._settings)
+        self._receiver = (
+            array_receiver(channels, **self._settings)
+            if channels > 1
+            else receiver(**self._settings)
+        )
         self._sink = map_sink(self._on_map)
         self._summary_due = self._picture_due = 0.0
 
@@ -130,6 +137,8 @@ class Run(Pipeline):
     def _flow(self, feed: Feed, watch: Callable[[Status], None]) -> BaseException | None:
         graph = gr.top_block()
         graph.connect(feed.block, *self.filters, self._receiver, self._sink)
+        for channel in range(1, self.channels):  # They keep step with the first.
+            graph.connect((feed.block, channel), (self._receiver, channel))
         try:
             graph.start()
         except RuntimeError as error:  # For one, when it may not keep its preferences in HOME.

@@ -74,6 +74,14 @@ MIN_LOG_S, MAX_LOG_S = 5.0, 600.0  # The length that a log may give without --se
     metavar="RANGE_M RATE_MPS LEVEL_DB",
     help="An echo, in place of the scene's. Repeat for more.",
 )
+@click.option(
+    "--bearing",
+    "bearings_deg",
+    type=float,
+    multiple=True,
+    metavar="DEG",
+    help="For a station or scene with an array: where an --echo comes from. One for each.",
+)
 @station_options()
 @log_options
 @click.option(
@@ -95,7 +103,8 @@ def simulate(
     out: str,
     scene_path: str | None,
     seconds: float | None,
-    echoes: tuple[tuple[float, float, float], ...],
+    echoes: tuple[tuple[float, ...], ...],
+    bearings_deg: tuple[float, ...],
     station: Station,
     adsb: str | None,
     start_time: datetime | None,
@@ -116,6 +125,12 @@ def simulate(
     changes = {name: value for name, value in fields.items() if value is not None}
     if seconds is not None:
         changes["frames"] = round(number("--seconds", seconds, FRAME_S, 10**7) / FRAME_S)
+    if station.array:
+        changes.update(array=station.array, static=_from_transmitter(scene, station))
+    if bearings_deg:
+        if len(bearings_deg) != len(echoes) or not (station.array or scene.array):
+            raise click.UsageError("--bearing needs an array, and one --echo for each")
+        echoes = tuple((*echo, 0, deg) for echo, deg in zip(echoes, bearings_deg, strict=True))
     if echoes:
         changes["echoes"] = echoes
     if format_name:
@@ -135,7 +150,8 @@ def simulate(
     form = FORMATS[format_name or narrowest]
 
     data, meta, truth = _paths(out, overwrite)
-    _make_room(data.parent, scene.frames * FRAME_SAMPLES * 2 * np.dtype(form.dtype).itemsize)
+    frame_bytes = scene.channels * FRAME_SAMPLES * 2 * np.dtype(form.dtype).itemsize
+    _make_room(data.parent, scene.frames * frame_bytes)
     screen = sys.stderr if sys.stderr.isatty() else io.StringIO()
     # Nested, so that none of the three is replaced until all the samples are written.
     with (
@@ -145,11 +161,19 @@ def simulate(
         click.progressbar(simulation.simulate(scene), scene.frames, file=screen) as blocks,
     ):
         truth_file.write(scene.to_json().encode())
-        meta_file.write(_sigmf_meta(scene.freq_hz, form, start_time, station.receiver).encode())
+        meta_file.write(_sigmf_meta(scene, form, start_time, station.receiver).encode())
         for block in blocks:
             data_file.write(_encode(block, form))
     say(f"Wrote {scene.frames * FRAME_S:.2f} s at {scene.freq_hz / 1e6:.3f} MHz to {data}")
     say(f"Its truth is in {truth}")
+
+
+def _from_transmitter(scene: simulation.Scene, station: Station) -> list[simulation.StaticPath]:
+    """The static paths, with the strongest from where the station's transmitter stands."""
+    bearing_deg = station.required_geometry("an [array]").transmitter_bearing_deg
+    direct = max(scene.static, key=lambda path: path.level_db)
+    aimed = dataclasses.replace(direct, bearing_deg=round(bearing_deg, 3))
+    return [aimed if path is direct else path for path in scene.static]
 
 
 def _fly(
@@ -164,7 +188,7 @@ def _fly(
             span = describe_span(log.first_s, log.last_s)
             raise RadarError(f"the ADS-B log covers {span}: choose a part with --seconds")
         frames = round(max(log.last_s - start_s, MIN_LOG_S) / FRAME_S)
-    flown = fly(log.traffic, geometry, start_s, frames * FRAME_S, level_db)
+    flown = fly(log.traffic, geometry, start_s, frames * FRAME_S, level_db, bool(station.array))
     span = describe_span(start_s, start_s + frames * FRAME_S)
     if not flown:
         raise RadarError(f"no aircraft of the ADS-B log is within range of the station, {span}")
@@ -199,14 +223,18 @@ def _make_room(folder: Path, size_bytes: int) -> None:
         )
 
 
-def _sigmf_meta(freq_hz: float, form: Format, start: datetime | None, at: Site | None) -> str:
+def _sigmf_meta(
+    scene: simulation.Scene, form: Format, start: datetime | None, at: Site | None
+) -> str:
     header = {
         "core:datatype": form.datatype,
         "core:sample_rate": float(SAMPLE_RATE_HZ),
         "core:version": "1.0.0",
         "core:description": "A simulated DAB broadcast, from dabradar simulate",
     }
-    capture: dict[str, Any] = {"core:sample_start": 0, "core:frequency": freq_hz}
+    capture: dict[str, Any] = {"core:sample_start": 0, "core:frequency": scene.freq_hz}
+    if scene.array:
+        header["core:num_channels"] = scene.channels
     if start:
         capture["core:datetime"] = start.isoformat().replace("+00:00", "Z")
     if at:
@@ -218,6 +246,7 @@ def _sigmf_meta(freq_hz: float, form: Format, start: datetime | None, at: Site |
 
 
 def _encode(block: np.ndarray, form: Format) -> bytes:
+    block = np.ascontiguousarray(block.T)  # SigMF interleaves an array's channels.
     if form.bits is None:
         return block.view(np.float32).astype(form.dtype).tobytes()
     return (converter_codes(block, form.bits) + form.zero).astype(form.dtype).tobytes()

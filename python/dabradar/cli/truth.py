@@ -19,7 +19,7 @@ from ..results.folder import RunFolder
 from ..results.summary import Status
 from ..sources.reader import recording_source
 from ..sources.tuning import SAMPLE_RATE_HZ
-from ..station import Site, Station
+from ..station import Geometry, Site, Station
 from ..station.station import is_network
 from ..tracking.situation import Labeller, Situation
 from .capture import Capture
@@ -27,10 +27,15 @@ from .run import Run
 
 
 def attach(truth: Truth, run: Run, folder: RunFolder, min_doppler_hz: float) -> None:
-    def label(situation: Situation) -> Situation:
+    def geometry() -> Geometry | None:
         truth.hear(run.receiver_status())  # A recording's maps can come faster than the polls.
+        return truth.geometry
+
+    def label(situation: Situation) -> Situation:
+        geometry()
         return truth.label(situation, min_doppler_hz)
 
+    run.compass.aim(truth.station, run.channels, run.freq_hz, geometry)
     run.labeller = label
     run.reporters.append(lambda summary: _report(truth, summary, folder))
 

@@ -39,16 +39,7 @@ class receiver(gr.hier_block2):
         self._demod = native.ofdm_demod()
         try:
             tracker = _tracker(chosen)
-            maps = native.range_doppler(
-                freq_hz,
-                cpi_frames=chosen.cpi_frames,
-                ranges=chosen.ranges,
-                range_taper=chosen.range_taper,
-                doppler_taper=chosen.doppler_taper,
-                clutter=chosen.clutter,
-                max_accel_mps2=chosen.max_accel_mps2,
-                overlap_frames=chosen.overlap_frames,
-            )
+            maps = native.range_doppler(freq_hz, **chosen.of_maps())
             detector = native.detector(chosen.false_alarms_per_map, chosen.min_doppler_hz)
         except ValueError as error:
             raise RadarError(str(error)) from None

@@ -22,6 +22,8 @@ class Detection:
     doppler_hz: float
     range_rate_mps: float
     snr_db: float
+    bearing_deg: float | None = None
+    """Clockwise from true north. Only an array gives one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,10 @@ class RadarMap:
     width_m: float = 195.0
     width_hz: float = 1.04
     """Of an echo's peak: the resolution, or twice that with a taper."""
+    direct: NDArray[np.complex64] | None = None
+    snapshots: NDArray[np.complex64] | None = None
+    """From an array: the amplitudes of the path at range zero, [antenna], and of the echoes,
+    [detection, antenna]."""
 
     @property
     def wavelength_m(self) -> float:
@@ -67,6 +73,10 @@ def _empty_map(header: dict[str, Any]) -> RadarMap:
     )
     found = header.get("detections", {})
     columns = (found.get(key, ()) for key in ("range_m", "doppler_hz", "range_rate_mps", "snr_db"))
+    direct = snapshots = None
+    if "direct" in header:
+        direct = header["direct"].view(np.complex64)
+        snapshots = header["snapshots"].view(np.complex64).reshape(-1, len(direct))
     return RadarMap(
         header["time_s"],
         header["freq_hz"],
@@ -78,6 +88,8 @@ def _empty_map(header: dict[str, Any]) -> RadarMap:
         1 / (header["doppler"]["resolution"] * header["doppler"]["step"]),
         width_m,
         width_hz,
+        direct,
+        snapshots,
     )
 
 

@@ -30,6 +30,11 @@ class Settings:
     false_alarms_per_map: float = 0.1
     min_doppler_hz: float = 5.0
 
+    def of_maps(self) -> dict[str, Any]:
+        """The arguments of `range_doppler`."""
+        names = "cpi_frames ranges range_taper doppler_taper clutter max_accel_mps2 overlap_frames"
+        return {name: getattr(self, name) for name in names.split()}
+
 
 PRESETS = {
     "deep": Settings("deep", "coherent", "subtract", range_taper="none", doppler_taper="none"),

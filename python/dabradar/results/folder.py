@@ -48,17 +48,23 @@ class RunFolder:
     once there is something to write, so that bad input loses nothing.
 
     One thread may add maps and rows while another writes the summary and the picture. If
-    `numbered`, the run is of several captures, and each row says of which.
+    `numbered`, the run is of several captures, and each row says of which. `bearings` adds a
+    column for those.
     """
 
     def __init__(
-        self, path: Path, overwrite: bool = False, save_maps: bool = False, numbered: bool = False
+        self,
+        path: Path,
+        overwrite: bool = False,
+        save_maps: bool = False,
+        numbered: bool = False,
+        bearings: bool = False,
     ) -> None:
         self.path = path
         self._overwrite = overwrite
         self._save_maps = save_maps
         self.stack = MapStack()
-        self._numbered = numbered
+        self._numbered, self._bearings = numbered, bearings
         self._begun = False
         self._mutex = threading.Lock()
 
@@ -124,9 +130,8 @@ class RunFolder:
         with self._writing():
             self._begin()
             with (self.path / table).open("ab", buffering=0) as file:
-                append_whole(
-                    file.fileno(), lines(table, rows, capture if self._numbered else None)
-                )
+                number = capture if self._numbered else None
+                append_whole(file.fileno(), lines(table, rows, number, self._bearings))
 
     def write_summary(self, summary: dict[str, Any]) -> None:
         with self._writing():
@@ -180,7 +185,8 @@ class RunFolder:
             files.remove(self.path / SUMMARY)
             for name in TABLES:
                 table = self.path / name
-                if table in files and table.stat().st_size == len(header(name)):
+                empty = len(header(name)), len(header(name, bearings=True))
+                if table in files and table.stat().st_size in empty:
                     files.remove(table)
         return bool(files)
 
@@ -193,7 +199,7 @@ class RunFolder:
             _remove_if_empty(self.path / MAPS)
             for name in TABLES:
                 with atomic_write(self.path / name) as file:
-                    file.write(header(name, self._numbered))
+                    file.write(header(name, self._numbered, self._bearings))
             self._begun = True
 
 

@@ -14,14 +14,22 @@ TABLES = {
 _ATTRIBUTES = {"track": "id"}
 
 
-def header(table: str, numbered: bool = False) -> bytes:
+def _columns(table: str, bearings: bool) -> dict[str, str]:
+    return TABLES[table] | ({"bearing_deg": ".1f"} if bearings else {})
+
+
+def header(table: str, numbered: bool = False, bearings: bool = False) -> bytes:
     """In a run of several captures, each row ends with its capture's number."""
-    return ",".join([*TABLES[table], *["capture"] * numbered]).encode() + b"\n"
+    return ",".join([*_columns(table, bearings), *["capture"] * numbered]).encode() + b"\n"
 
 
-def lines(table: str, rows: Iterable[Any], capture: int | None = None) -> bytes:
+def lines(
+    table: str, rows: Iterable[Any], capture: int | None = None, bearings: bool = False
+) -> bytes:
     """A row has an attribute for each column. None is an empty cell."""
-    columns = [(_ATTRIBUTES.get(name, name), form) for name, form in TABLES[table].items()]
+    columns = [
+        (_ATTRIBUTES.get(name, name), form) for name, form in _columns(table, bearings).items()
+    ]
     end = "\n" if capture is None else f",{capture}\n"
     cells = ((cell(getattr(row, name), form) for name, form in columns) for row in rows)
     return "".join(",".join(row) + end for row in cells).encode()

@@ -32,23 +32,38 @@ _ROW_SAMPLES = _CHIRP_FFT_SIZE - len(BINS) + 1  # a symbol, with room for a fast
 
 
 def receive(scene: Scene, rng: np.random.Generator) -> Iterator[np.ndarray]:
-    """Yield the sum of all paths for ever, FRAME_SAMPLES at a time, with unit static power."""
+    """Yield the sum of all paths for ever, FRAME_SAMPLES at a time, with unit static power.
+
+    For an array, each block is [antenna, sample].
+    """
     channel = _Channel(scene, rng)
     # The block that leaves next, one more frame, and room for the spread of delays.
-    pending = np.zeros(2 * FRAME_SAMPLES + 3 * MAX_DELAY_SAMPLES, np.complex64)
+    pending = np.zeros((scene.channels, 2 * FRAME_SAMPLES + 3 * MAX_DELAY_SAMPLES), np.complex64)
     origin = 0
     for frame in itertools.count((scene.start - MAX_DELAY_SAMPLES) // FRAME_SAMPLES):
         edges = frame * FRAME_SAMPLES - scene.start + SYMBOL_EDGES
-        for bounds, rows in channel.arrivals(frame, edges):
+        for bearing_deg, (bounds, rows) in channel.arrivals(frame, edges):
+            steering = _steering(scene, bearing_deg)
             spans = itertools.pairwise((bounds - origin).tolist())
             for row, (begin, end) in zip(rows, spans, strict=True):
                 if end > 0:
-                    pending[max(begin, 0) : end] += row[max(-begin, 0) : end - begin]
+                    part = row[max(-begin, 0) : end - begin]
+                    pending[:, max(begin, 0) : end] += (
+                        part if steering is None else steering * part
+                    )
         complete = (edges[-1] - MAX_DELAY_SAMPLES) * scene.sampler_ratio
         while complete >= origin + FRAME_SAMPLES:
-            yield pending[:FRAME_SAMPLES]
-            pending = np.pad(pending[FRAME_SAMPLES:], (0, FRAME_SAMPLES))
+            yield pending[:, :FRAME_SAMPLES] if scene.array else pending[0, :FRAME_SAMPLES]
+            pending = np.pad(pending[:, FRAME_SAMPLES:], ((0, 0), (0, FRAME_SAMPLES)))
             origin += FRAME_SAMPLES
+
+
+def _steering(scene: Scene, bearing_deg: float | None) -> np.ndarray | None:
+    """A column of phases. The delays across an array, a hundredth of a sample, are ignored."""
+    if not scene.array:
+        return None
+    phases = scene.array.steering(bearing_deg or 0.0, SPEED_OF_LIGHT_MPS / scene.freq_hz)
+    return phases.astype(np.complex64)[:, None]
 
 
 class _Channel:
@@ -72,8 +87,10 @@ class _Channel:
         response = (gains * np.exp(2j * np.pi * cycles)).sum(axis=1)
         self._static_gains = gains / np.sqrt(np.mean(np.abs(response) ** 2))
 
-    def arrivals(self, frame: int, edges: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """Send the next frame, its symbols' edges at `edges`; yield `_sample` of each path."""
+    def arrivals(
+        self, frame: int, edges: np.ndarray
+    ) -> Iterator[tuple[float | None, tuple[np.ndarray, np.ndarray]]]:
+        """Send the next frame, its symbols' edges at `edges`; yield each bearing and `_sample`."""
         scene = self._scene
         dibits = random_dibits(self._data)
         if scene.ensemble_id is not None:
@@ -88,26 +105,34 @@ class _Channel:
             scene.static, self._static_gains, self._static_cycles, strict=True
         ):
             instants = (edges + path.delay_samples) * scene.sampler_ratio
-            yield _sample(spectra, instants, gain, cycles + wander[path.transmitter])
+            yield (
+                path.bearing_deg,
+                _sample(spectra, instants, gain, cycles + wander[path.transmitter]),
+            )
             for code in scene.tii:
                 if code.transmitter == path.transmitter and frame % 2 == 0:
                     null = instants[0] + (NULL_EDGES - NULL_EDGES[-1]) * scene.sampler_ratio
                     still = np.full(len(null), cycles + wander[path.transmitter][0])
                     sent = identification(code.main_id, code.sub_id)
-                    yield _sample(sent, null, gain, still, NULL_EDGES)
+                    yield path.bearing_deg, _sample(sent, null, gain, still, NULL_EDGES)
         for echo, cycles in zip(scene.echoes, self._echo_cycles, strict=True):
             range_m = self._range_on_arrival_m(echo, edges)
             if range_m is not None:
                 light_s = range_m / SPEED_OF_LIGHT_MPS
                 instants = (edges + light_s * SAMPLE_RATE_HZ) * scene.sampler_ratio
                 carrier = cycles + wander[0] - light_s * scene.freq_hz
-                yield _sample(spectra, instants, 10 ** (echo.level_db / 20), carrier)
+                bearing_deg = echo.bearing_at(self._scene_time_s(edges).mean())
+                yield bearing_deg, _sample(spectra, instants, 10 ** (echo.level_db / 20), carrier)
 
-    def _range_on_arrival_m(self, echo: Echo | PathEcho, edges: np.ndarray) -> np.ndarray | None:
-        """Return the echo's range as each edge reaches the receiver; None if out of sight."""
+    def _scene_time_s(self, edges: np.ndarray) -> np.ndarray:
         sent_s = edges / SAMPLE_RATE_HZ
         if self._scene.frames is None:
             sent_s -= max(sent_s.mean() // REPLAY_S, 0) * REPLAY_S
+        return sent_s
+
+    def _range_on_arrival_m(self, echo: Echo | PathEcho, edges: np.ndarray) -> np.ndarray | None:
+        """Return the echo's range as each edge reaches the receiver; None if out of sight."""
+        sent_s = self._scene_time_s(edges)
         if not echo.heard_at(max(sent_s.mean(), 0)):
             return None
         range_m = echo.range_at(sent_s)

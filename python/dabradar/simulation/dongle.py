@@ -3,7 +3,7 @@
 
 import numpy as np
 
-from .oscillators import PhaseNoise, tones
+from .oscillators import PhaseNoise, phasor, tones
 from .scene import Scene
 from .transmitter import CARRIERS, FFT_SIZE, SAMPLE_RATE_HZ
 
@@ -18,7 +18,10 @@ _WOBBLE_TONES = 16
 
 
 class Dongle:
-    """Turns successive blocks of the signal at the aerial into the converter's output."""
+    """Turns successive blocks of the signal at the aerial into the converter's output.
+
+    An array's channels share the tuner and the sampler. Each has its own noise and phase.
+    """
 
     def __init__(self, scene: Scene, rng: np.random.Generator) -> None:
         self._scene = scene
@@ -26,6 +29,7 @@ class Dongle:
         self._phase_noise = PhaseNoise(scene.linewidth_hz, tuner)
         self._wobble_hz = rng.uniform(*_WOBBLE_BAND_HZ, _WOBBLE_TONES)
         self._wobble_cycles = rng.random(_WOBBLE_TONES)
+        self._phases = phasor(rng.random((scene.channels, 1)))
         self._samples = 0
         # The noise fills all of the FFT's bins, the signal only the carriers.
         noise_power = FFT_SIZE / CARRIERS * 10 ** (-scene.snr_db / 10)
@@ -36,11 +40,13 @@ class Dongle:
     def convert(self, signal: np.ndarray) -> np.ndarray:
         """Return the next block, whose length is a multiple of 256, with full scale 1."""
         scene = self._scene
-        noise = self._noise.standard_normal(2 * len(signal), np.float32)
+        noise = self._noise.standard_normal(2 * signal.size, np.float32)
         noise *= self._noise_sigma
-        block = noise.view(np.complex64)
+        block = noise.view(np.complex64).reshape(signal.shape)
         block += signal
-        block *= self._tuner(len(block))
+        block *= self._tuner(block.shape[-1])
+        if scene.array:
+            block *= self._phases
         if scene.iq_image_db is not None:
             block += np.float32(10 ** (scene.iq_image_db / 20)) * block.conj()
         block += np.complex64(scene.dc)

@@ -23,6 +23,7 @@ def fly(
     start_s: float,
     seconds: float,
     level_db: float = LEVEL_DB,
+    bearings: bool = False,
 ) -> tuple[PathEcho, ...]:
     """An echo for each unbroken stretch of each flight. `start_s` is in Unix seconds."""
     grid_s = range(-int(MAX_AGE_S), math.ceil(seconds + MAX_AGE_S))
@@ -34,12 +35,15 @@ def fly(
             if len(known) < 5:  # The least that a smoothing spline takes.
                 continue
             times_s = np.array(list(known), float)
-            range_m, rate_mps, _ = measure(list(known.values()), geometry)
-            path = _smooth(times_s, range_m, rate_mps)[(times_s >= -1) & (times_s <= seconds + 1)]
+            range_m, rate_mps, local_m = measure(list(known.values()), geometry)
+            during = (times_s >= -1) & (times_s <= seconds + 1)
+            path = _smooth(times_s, range_m, rate_mps)[during]
+            angles_deg = np.degrees(np.arctan2(*local_m[during, :2].T)) % 360
             # A wrong position, which decoders do let through, is no path to follow.
             if len(path) > 1 and path[:, 1].min() < MAX_RANGE_M and abs(path[:, 2]).max() < 3000:
                 name = flight.callsign_at(start_s + path[0, 0]) or icao
-                echoes.append(PathEcho(tuple(path.round(4).tolist()), level_db, name))
+                bearing_deg = tuple(angles_deg.round(2).tolist()) if bearings else None
+                echoes.append(PathEcho(tuple(path.round(4).tolist()), level_db, name, bearing_deg))
     return tuple(echoes)
 
 

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ..array.layout import Array
 from ..errors import RadarError
 from ..identity.labels import encode_label
 from ..identity.tii import PATTERNS, SUB_IDS
@@ -34,8 +35,10 @@ class StaticPath:
     delay_samples: float
     level_db: float
     transmitter: int = 0
+    bearing_deg: float | None = None
 
     def __post_init__(self) -> None:
+        check(self, "bearing_deg", -360, 360, optional=True)
         check(self, "delay_samples", -MAX_DELAY_SAMPLES, MAX_DELAY_SAMPLES)
         check(self, "level_db", -200, 200)
         check(self, "transmitter", 0, 9999, whole=True)
@@ -66,8 +69,10 @@ class Echo:
     rate_mps: float
     level_db: float
     accel_mps2: float = 0.0
+    bearing_deg: float | None = None
 
     def __post_init__(self) -> None:
+        check(self, "bearing_deg", -360, 360, optional=True)
         check(self, "range_m", 0, MAX_RANGE_M)
         check(self, "rate_mps", -10_000, 10_000)
         check(self, "level_db", -200, 20)
@@ -81,6 +86,9 @@ class Echo:
         """Return the Doppler shift in hertz, positive while the path shortens."""
         return -(self.rate_mps + self.accel_mps2 * time_s) * freq_hz / SPEED_OF_LIGHT_MPS
 
+    def bearing_at(self, time_s: float) -> float:
+        return self.bearing_deg or 0.0
+
     def heard_at(self, time_s: float) -> bool:
         return 0 <= self.range_at(time_s) <= MAX_RANGE_M
 
@@ -89,15 +97,23 @@ class Echo:
 class PathEcho:
     """An echo that follows a curve: the cubics through `path`'s (time_s, range_m, rate_mps).
 
-    It is heard from the first of those times to the last.
+    It is heard from the first of those times to the last. `bearing_deg` is one number, or one for
+    each of the points.
     """
 
     path: tuple[tuple[float, float, float], ...]
     level_db: float
     name: str = ""
+    bearing_deg: float | tuple[float, ...] | None = None
 
     def __post_init__(self) -> None:
         check_list(self, "path", _knot)
+        if isinstance(self.bearing_deg, list | tuple):
+            check_list(self, "bearing_deg", lambda deg: number("a bearing", deg, -360, 360))
+            if len(self.bearing_deg) != len(self.path):
+                raise RadarError("bearing_deg needs one number, or one for each point of the path")
+        else:
+            check(self, "bearing_deg", -360, 360, optional=True)
         check(self, "level_db", -200, 20)
         object.__setattr__(self, "name", str(self.name))
         if len(self.path) < 2 or np.diff([knot[0] for knot in self.path]).min() < 1e-3:
@@ -116,6 +132,12 @@ class PathEcho:
     def doppler_at(self, time_s: _Time, freq_hz: float) -> _Time:
         """Return the Doppler shift in hertz, positive while the path shortens."""
         return -self._curve(time_s, 1)[()] * freq_hz / SPEED_OF_LIGHT_MPS
+
+    def bearing_at(self, time_s: float) -> float:
+        if not isinstance(self.bearing_deg, tuple):
+            return self.bearing_deg or 0.0
+        times_s = [knot[0] for knot in self.path]
+        return float(np.interp(time_s, times_s, np.unwrap(self.bearing_deg, period=360)) % 360)
 
     def heard_at(self, time_s: float) -> bool:
         flying = self.path[0][0] <= time_s <= self.path[-1][0]
@@ -150,6 +172,7 @@ class Scene:
     ensemble_id: int | None = None  # None: random data in place of the FIC
     label: str = ""
     tii: tuple[Tii, ...] = ()
+    array: Array | None = None  # None: one antenna
 
     def __post_init__(self) -> None:
         check(self, "frames", 1, 10**9, whole=True, optional=True)
@@ -173,6 +196,21 @@ class Scene:
         if not self.static:
             raise RadarError("static needs at least one path: all levels are set against it")
         self._check_identity()
+        if self.array is not None:
+            self._check_array()
+
+    def _check_array(self) -> None:
+        """What has no bearing is given one, each a golden angle on from the last."""
+        try:
+            object.__setattr__(self, "array", build(Array, self.array))
+        except RadarError as error:
+            raise RadarError(f"array: {error}") from None
+        paths: list[Any] = [*self.static, *self.echoes]
+        for n, path in enumerate(paths):
+            if path.bearing_deg is None:
+                paths[n] = dataclasses.replace(path, bearing_deg=137.5 * n % 360)
+        object.__setattr__(self, "echoes", tuple(paths[len(self.static) :]))
+        object.__setattr__(self, "static", tuple(paths[: len(self.static)]))
 
     def _check_identity(self) -> None:
         check(self, "ensemble_id", 0, 0xFFFF, whole=True, optional=True)
@@ -190,6 +228,10 @@ class Scene:
                 )
 
     @property
+    def channels(self) -> int:
+        return self.array.antennas if self.array else 1
+
+    @property
     def sampler_ratio(self) -> float:
         """The receiver's samples for each one of the transmitter's."""
         return 1 + 1e-6 * (self.ppm if self.sampler_ppm is None else self.sampler_ppm)
@@ -204,10 +246,15 @@ class Scene:
 
     def to_json(self) -> str:
         """Return the text that `load` reads."""
-        fields = dataclasses.asdict(self)
-        fields.update(static=[dataclasses.astuple(p) for p in self.static], dc=str(self.dc))
+        fields = dataclasses.asdict(self, dict_factory=_without_unused)
+        fields.update(static=[list(path.values()) for path in fields["static"]], dc=str(self.dc))
         lines = (f" {json.dumps(key)}: {_one_item_a_line(v)}" for key, v in fields.items())
         return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _without_unused(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    optional = ("array", "bearing_deg", "radius_m", "spacing_m")
+    return {key: value for key, value in pairs if value is not None or key not in optional}
 
 
 def _one_item_a_line(value: Any) -> str:

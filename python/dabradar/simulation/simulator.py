@@ -15,18 +15,18 @@ def simulate(scene: Scene) -> Iterator[np.ndarray]:
     """Yield the scene's samples at 2.048 MS/s, as complex64 blocks with full scale 1.
 
     A block has a frame's 196,608 samples, less any that the scene drops, and is the caller's
-    to keep. The same scene always gives the same samples.
+    to keep. With an array it is [antenna, sample]. The same scene always gives the same samples.
     """
     channel_rng, dongle_rng = (np.random.default_rng([scene.seed, part]) for part in range(2))
     dongle = Dongle(scene, dongle_rng)
     for index, signal in enumerate(itertools.islice(receive(scene, channel_rng), scene.frames)):
-        block = _without(scene.drops, dongle.convert(signal), index * len(signal))
-        if len(block):
+        block = _without(scene.drops, dongle.convert(signal), index * signal.shape[-1])
+        if block.size:
             yield block
 
 
 def _without(drops: tuple[tuple[int, int], ...], block: np.ndarray, origin: int) -> np.ndarray:
-    keep = np.ones(len(block), bool)
+    keep = np.ones(block.shape[-1], bool)
     for first, count in drops:
         keep[max(first - origin, 0) : max(first + count - origin, 0)] = False
-    return block if keep.all() else block[keep]
+    return block if keep.all() else block[..., keep]

@@ -55,17 +55,24 @@ class Opened:
         return max(rest - self.header.trailing_bytes, 0)
 
     @property
+    def step_bytes(self) -> int:
+        """From one sample of a channel to its next."""
+        return self.encoding.sample_bytes * self.header.channels
+
+    @property
     def samples(self) -> int | None:
+        """Of each channel."""
         length = self.length_bytes
-        return None if length is None else length // self.encoding.sample_bytes
+        return None if length is None else length // self.step_bytes
 
     def excerpt(self, first: int, count: int) -> np.ndarray:
-        """These samples, or as many of them as there are."""
+        """These samples of the first channel, or as many of them as there are."""
         if self.samples is not None:
             count = max(min(count, self.samples - first), 0)
-        size = self.encoding.sample_bytes
+        size = self.step_bytes
         content = self.stream.peek(self.header.offset_bytes + first * size, count * size)
-        return dabradar_python.decode_samples(content, *self.encoding, self.header.q_first)
+        samples = dabradar_python.decode_samples(content, *self.encoding, self.header.q_first)
+        return np.ascontiguousarray(samples[:: self.header.channels])
 
 
 def identify(path: str, sample_format: str | None = None) -> Opened:

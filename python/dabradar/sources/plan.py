@@ -92,7 +92,9 @@ def _search(
             continue
         name = opened.stream.name
         if true_hz != rate_hz and survey.interleaves_channels(samples, true_hz, found[0]):
-            raise RadarError(f"{name} interleaves several channels, and only one can be read")
+            raise RadarError(
+                f"{name} interleaves several channels: that needs SigMF's core:num_channels"
+            )
         if true_hz != rate_hz and stated:
             cause = f"its DAB signal shows {true_hz / 1e6:g} MS/s, not {rate_hz / 1e6:g}"
             fix = opened.doubts[0] if opened.doubts else f"give --rate {true_hz / 1e6:g}M"

@@ -4,13 +4,14 @@
 import contextlib
 import logging
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from gnuradio import gr
 
 from .. import dabradar_python
 from ..errors import RadarError
+from .channels import count_channels, split
 from .identify import Opened, identify
 from .plan import plan
 from .selector import ensemble_selector, needs_selector
@@ -25,6 +26,9 @@ class recording_source(gr.hier_block2):
     `path` may be a pipe, or "-" for standard input. `sample_format` ("cu8", "cs16" and so on)
     and `rate_hz` override what the recording says; `freq_hz` chooses the ensemble.
 
+    An array's recording is multi-channel SigMF, or a list of paths with one for each channel.
+    There is an output for each: `channels` says how many are expected, and None takes any number.
+
     Attributes, None where unknown: `freq_hz` of the ensemble; `samples` to come; `start_time`,
     a datetime that has a time zone only if the recording gives one; `location`, as (latitude_deg,
     longitude_deg, altitude_m). `assumed` lists the guesses, which are also logged.
@@ -32,38 +36,49 @@ class recording_source(gr.hier_block2):
 
     def __init__(
         self,
-        path: str | os.PathLike[str],
+        path: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
         sample_format: str | None = None,
         rate_hz: float | None = None,
         repeat: bool = False,
         freq_hz: float | None = None,
+        channels: int | None = 1,
     ) -> None:
         if freq_hz is not None and not FREQ_LIMITS_HZ[0] <= freq_hz <= FREQ_LIMITS_HZ[1]:
             raise RadarError(f"freq_hz is {freq_hz:g}, and must be from 20 MHz to 6 GHz")
+        paths = [path] if isinstance(path, str | os.PathLike) else list(path)
         try:
-            opened = identify(os.fspath(path), sample_format)
-            with contextlib.closing(opened.stream):
+            with contextlib.ExitStack() as streams:
+                files = []
+                for one in paths or [""]:
+                    files.append(identify(os.fspath(one), sample_format))
+                    streams.callback(files[-1].stream.close)
+                opened = files[0]
+                self.channels = count_channels(files, channels)
                 if repeat and opened.samples is None:
                     raise RadarError(f"{opened.stream.name} is a pipe, which cannot be repeated")
                 chosen = plan(opened, rate_hz, freq_hz)
-                reader = _reader(opened, repeat)
+                samples = opened.samples and min(file.samples or 0 for file in files)
+                readers = [_reader(file, samples, repeat) for file in files]
         except OSError as error:
             raise RadarError(f"cannot read {error.filename or path}: {error.strerror}") from None
 
         super().__init__(
             "recording_source",
             gr.io_signature(0, 0, 0),
-            gr.io_signature(1, 1, gr.sizeof_gr_complex),
+            gr.io_signature(self.channels, self.channels, gr.sizeof_gr_complex),
         )
-        self._opened, self._plan, self._reader = opened, chosen, reader
-        self._selector: ensemble_selector | None = None
-        self.samples = opened.samples
+        self._opened, self._plan = opened, chosen
+        self._readers = list(zip(files, readers, strict=True))
+        self._selectors: list[ensemble_selector] = []
+        self.samples = samples
         if needs_selector(chosen.rate_hz, chosen.offset_hz):
-            self._selector = ensemble_selector(chosen.rate_hz, chosen.offset_hz)
-            self.connect(reader, self._selector, self)
-            self.samples = self.samples and int(self.samples * SAMPLE_RATE_HZ / chosen.rate_hz)
-        else:
-            self.connect(reader, self)
+            self._selectors = [
+                ensemble_selector(chosen.rate_hz, chosen.offset_hz) for _ in range(self.channels)
+            ]
+            self.samples = samples and int(samples * SAMPLE_RATE_HZ / chosen.rate_hz)
+        ports = [port for pair in self._readers for port in split(self, *pair)]
+        for n, port in enumerate(ports):
+            self.connect(port, *self._selectors[n : n + 1], (self, n))
 
         header_time, named_time = opened.header.start_time, opened.named.start_time
         self.start_time = header_time or named_time
@@ -79,8 +94,9 @@ class recording_source(gr.hier_block2):
 
     def check(self) -> None:
         """Raise RadarError if reading has failed."""
-        if error := self._reader.error():
-            raise RadarError(f"cannot read {self._opened.stream.name}: {error}")
+        for opened, reader in self._readers:
+            if error := reader.error():
+                raise RadarError(f"cannot read {opened.stream.name}: {error}")
 
 
 class described_source(recording_source):
@@ -88,13 +104,16 @@ class described_source(recording_source):
 
     def clipping_meter(self) -> Callable[[], float] | None:
         """The share of clipped samples so far, if a filter hides that from the receiver."""
-        return self._selector.clipped_share if self._selector else None
+        if not self._selectors:
+            return None
+        return lambda: sum(one.clipped_share() for one in self._selectors) / self.channels
 
     def description(self) -> dict[str, Any]:
         """For summary.json."""
         return {
             "container": self._opened.header.container,
             "format": str(self._opened.encoding),
+            **({"channels": self.channels} if self.channels > 1 else {}),
             "rate_hz": self._plan.rate_hz,
             "offset_hz": self._plan.offset_hz,
             "start_time": self.start_time and self.start_time.isoformat(),
@@ -111,18 +130,18 @@ class described_source(recording_source):
 
     def add_warnings(self, summary: dict[str, Any]) -> None:
         """Add what the receiver cannot see."""
-        if self._selector and (share := self._selector.bad_share()):
+        if share := sum(one.bad_share() for one in self._selectors) / self.channels:
             summary["warnings"].append(f"NaN or infinite values ({100 * share:.2g}%) read as zero")
 
 
-def _reader(opened: Opened, repeat: bool) -> Any:
-    stream, samples = opened.stream, opened.samples
+def _reader(opened: Opened, samples: int | None, repeat: bool) -> Any:
+    stream = opened.stream
     return dabradar_python.iq_file_source(
         stream.fd,
         *opened.encoding,
         swap_iq=opened.header.q_first,
         offset_bytes=stream.start + opened.header.offset_bytes,
-        length_bytes=-1 if samples is None else samples * opened.encoding.sample_bytes,
+        length_bytes=-1 if samples is None else samples * opened.step_bytes,
         repeat=repeat,
         first_bytes=bytes(memoryview(stream.taken)[opened.header.offset_bytes :]),
     )

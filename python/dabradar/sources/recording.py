@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
+MAX_CHANNELS = 16
+
 
 class Encoding(NamedTuple):
     """How I and Q are each stored. The kinds are those of the C++ sample_decoder."""
@@ -38,7 +40,7 @@ class Location(NamedTuple):
 
 @dataclass(frozen=True)
 class Recording:
-    """What a header or a name says of one channel of samples. None is "it does not say"."""
+    """What a header or a name says of the samples. None is "it does not say"."""
 
     container: str = "raw"
     encoding: Encoding | None = None
@@ -50,3 +52,4 @@ class Recording:
     offset_bytes: int = 0
     length_bytes: int | None = None  # None: up to the trailing bytes.
     trailing_bytes: int = 0
+    channels: int = 1  # Interleaved, sample by sample.

@@ -10,7 +10,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from .recording import Encoding, Location, Recording
+from .recording import MAX_CHANNELS, Encoding, Location, Recording
 from .stream import MAX_HEADER_BYTES, Stream
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
@@ -107,8 +107,9 @@ def _describe(meta: Any) -> Recording:
     match = _DATATYPE.fullmatch(str(datatype).strip().lower())
     if not match:
         raise ValueError(f"core:datatype is {datatype!r}, not a complex type such as ci16_le")
-    if _number(header, "core:num_channels") not in (None, 1):
-        raise ValueError("it holds several channels, and only one can be read")
+    channels = _number(header, "core:num_channels")
+    if channels not in (None, *range(1, MAX_CHANNELS + 1)):
+        raise ValueError(f"core:num_channels is {channels:g}, and 1 to {MAX_CHANNELS} can be read")
     if any(_number(capture, "core:header_bytes") for capture in captures[1:]):
         raise ValueError("headers between its captures cannot be read")
     freqs_hz = {freq for capture in captures if (freq := _number(capture, "core:frequency"))}
@@ -128,6 +129,7 @@ def _describe(meta: Any) -> Recording:
         location=_location(captures[0]) or _location(header),
         offset_bytes=offset_bytes,
         trailing_bytes=int(_number(header, "core:trailing_bytes") or 0),
+        channels=int(channels or 1),
     )
 
 

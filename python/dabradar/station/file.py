@@ -11,8 +11,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from ..array.layout import Array
 from ..errors import RadarError
-from ..simulation.fields import number
+from ..simulation.fields import build, number
 from ..sources.tuning import channel_freq_hz, parse_freq_hz, parse_rate_hz
 from .clock import checked_zone
 from .geometry import Site
@@ -32,7 +33,7 @@ def load_station(path: str | os.PathLike[str]) -> Station:
         version = content.get("format_version", FORMAT_VERSION)
         if version != FORMAT_VERSION:
             raise RadarError(f"format_version is {version!r}, and here it must be the number 1")
-        _table(content, "format_version", "receiver", "transmitter", "radio", "adsb")
+        _table(content, "format_version", "receiver", "transmitter", "radio", "adsb", "array")
         if not content:
             raise RadarError("it is empty")
         fields: dict[str, Any] = {}
@@ -43,6 +44,9 @@ def load_station(path: str | os.PathLike[str]) -> Station:
             fields |= _radio(content.get("radio", {}))
         with _within("[adsb]"):
             fields |= _adsb(content.get("adsb", {}), Path(path).parent)
+        if "array" in content:
+            with _within("[array]"):
+                fields["array"] = build(Array, _table(content["array"], *Array.__annotations__))
         return Station(transmitters=_transmitters(content.get("transmitter", [])), **fields)
 
 

@@ -62,6 +62,11 @@ class Geometry:
     def baseline_m(self) -> float:
         return float(np.linalg.norm(self._ends_m[1] - self._ends_m[0]))
 
+    @cached_property
+    def transmitter_bearing_deg(self) -> float:
+        """From the receiver, clockwise from true north."""
+        return float(np.degrees(np.arctan2(*self.east_north_m(self.transmitter))) % 360)
+
     def range_m(self, position_m: Vectors) -> NDArray[np.float64]:
         legs_m = position_m[..., None, :] - self._ends_m
         return np.linalg.norm(legs_m, axis=-1).sum(axis=-1) - self.baseline_m
@@ -78,6 +83,22 @@ class Geometry:
     def east_north_m(self, site: Site) -> tuple[float, float]:
         east_m, north_m, _ = self.local_m(to_ecef_m(*site.place))
         return float(east_m), float(north_m)
+
+    def fix_m(self, range_m: float, bearing_deg: float, height_m: float = 0.0) -> Vectors:
+        """(east, north) of a target at this range and bearing, `height_m` above the receiver's
+        horizontal plane. Empty if the range is too short for that height. Over the baseline two
+        places can fit, and this is the farther.
+        """
+        if range_m <= 0:
+            return np.empty(0)
+        # With the path's length L, |x - t| = L - |x| gives |x| = p + q d at the distance d.
+        mast_m, path_m = self.local_m(self._ends_m[1]), range_m + self.baseline_m
+        way = np.array([np.sin(np.radians(bearing_deg)), np.cos(np.radians(bearing_deg))])
+        p_m = (path_m**2 - mast_m @ mast_m + 2 * height_m * mast_m[2]) / (2 * path_m)
+        q = way @ mast_m[:2] / path_m
+        left_m2 = p_m**2 - (1 - q**2) * height_m**2
+        distance_m = (p_m * q + np.sqrt(max(left_m2, 0))) / (1 - q**2)
+        return way * distance_m if left_m2 >= 0 and distance_m >= 0 else np.empty(0)
 
     def ellipse_m(self, range_m: float, height_m: float = 0.0, points: int = 72) -> Vectors:
         """Where a target at this range can be, `height_m` above the receiver's horizontal plane.

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ..array.layout import Array
 from ..errors import RadarError
 from .geometry import Geometry, Site
 
@@ -24,6 +25,7 @@ class Station:
     rate_hz: float | None = None
     adsb: str | None = None  # A file, a folder, http://... or tcp://HOST:PORT.
     adsb_zone: str | None = None  # Of the times in an SBS-1 file.
+    array: Array | None = None
 
     def __post_init__(self) -> None:
         for site in self.transmitters:
@@ -36,12 +38,13 @@ class Station:
                     "the receiver: check that latitude comes first, and that west is negative"
                 )
 
-    def required_geometry(self) -> Geometry:
+    def required_geometry(self, user: str = "ADS-B") -> Geometry:
         if geometry := self.geometry():
             return geometry
         missing = "transmitter" if self.receiver else "receiver"
         raise RadarError(
-            f"ADS-B needs the {missing}'s place: give --{missing}, or --station with a [{missing}]"
+            f"{user} needs the {missing}'s place: "
+            f"give --{missing}, or --station with a [{missing}]"
         )
 
     def geometry(self, heard: Sequence[Mapping[str, Any]] = ()) -> Geometry | None:

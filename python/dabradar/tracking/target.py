@@ -86,13 +86,15 @@ class Target:
         range_m, rate_mps, _ = self.filter.state.tolist()
         doppler_hz = -rate_mps / radar_map.wavelength_m
         place = (radar_map.time_s, range_m, doppler_hz, rate_mps)
-        return Track(self.id, *place, self.snr_db, self.coasting, tuple(self.trail))
+        seen = self.snr_db, self.coasting, tuple(self.trail)
+        return Track(self.id, *place, *seen, bearing_deg=self.bearing_deg)
 
     def _note(self, radar_map: RadarMap, index: int) -> None:
         self.seen_s = radar_map.time_s
         self.shown = True  # Until it has been missed for too long.
         self.missed_s = 0.0  # Of signal since then, in which it should have shown.
         self.snr_db = radar_map.detections[index].snr_db
+        self.bearing_deg = radar_map.detections[index].bearing_deg
         if not self.trail or self.seen_s >= self.trail[-1].time_s + TRAIL_STEP_S:
             range_m, rate_mps, _ = self.filter.state.tolist()
             self.trail.append(TrailPoint(self.seen_s, range_m, -rate_mps / radar_map.wavelength_m))

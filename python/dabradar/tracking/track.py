@@ -29,3 +29,5 @@ class Track:
     """Where it has lately been detected, oldest first."""
     icao: str | None = None
     callsign: str | None = None
+    bearing_deg: float | None = None
+    """That of its latest detection, if an array gave one."""

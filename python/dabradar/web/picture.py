@@ -43,6 +43,10 @@ def picture(situation: Situation, station: Station, geometry: Geometry | None) -
                 "coasting": track.coasting,
                 "trail": [_place(point) for point in track.trail],
                 "ellipse": _ellipse(track, situation, geometry) if geometry else [],
+                "bearing_deg": track.bearing_deg,
+                "plan": _fix(track, geometry, _height_m(track, situation, geometry))
+                if geometry
+                else [],
             }
             for track in situation.tracks
         ],
@@ -60,6 +64,7 @@ def picture(situation: Situation, station: Station, geometry: Geometry | None) -
         and {
             "receiver": geometry.receiver.name or "Receiver",
             "transmitters": [_transmitter(site, geometry) for site in station.transmitters],
+            "detections": [fix for d in radar_map.detections if (fix := _fix(d, geometry))],
             "reach": _km(geometry.ellipse_m(radar_map.range_m[-1])),
         },
     }
@@ -81,11 +86,22 @@ def _transmitter(site: Site, geometry: Geometry) -> dict[str, Any]:
     }
 
 
+def _fix(echo: Any, geometry: Geometry, height_m: float = 0.0) -> list[float]:
+    """Empty without a bearing."""
+    if echo.bearing_deg is None:
+        return []
+    return _km(geometry.fix_m(echo.range_m, echo.bearing_deg, height_m))
+
+
 def _ellipse(track: Track, situation: Situation, geometry: Geometry) -> list[Any]:
-    """At its aircraft's height if that is known, else at the receiver's, where it is widest."""
+    return _km(geometry.ellipse_m(track.range_m, _height_m(track, situation, geometry)))
+
+
+def _height_m(track: Track, situation: Situation, geometry: Geometry) -> float:
+    """Its aircraft's if that is known, else the receiver's, where its ellipse is widest."""
     height_m = 0.0
     for aircraft in situation.aircraft:
         if aircraft.icao == track.icao:
             place = aircraft.latitude_deg, aircraft.longitude_deg, aircraft.altitude_m
             height_m = geometry.local_m(to_ecef_m(*place))[2]
-    return _km(geometry.ellipse_m(track.range_m, height_m))
+    return height_m

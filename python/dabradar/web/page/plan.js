@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The view from above, north up. One antenna tells no bearing, so a track is an ellipse.
+// The view from above, north up. One antenna tells no bearing, so a track is an ellipse; with an
+// array it is a spot.
 import { ADSB, FAINT, INK, Plot, RULE, WARN, ticks, trackColour } from "./plot.js";
 
 const ARROW = [[0, -7], [5, 6], [0, 3], [-5, 6]];
 const MAST = [[0, -6], [5, 4], [-5, 4]];
 const SQUARE = [[-3, -3], [3, -3], [3, 3], [-3, 3]];
+const DIAMOND = [[0, -5], [5, 0], [0, 5], [-5, 0]];
 const MARGIN_PX = 14;
 
 const closed = (points) => [...points, ...points.slice(0, 1)];
@@ -29,7 +31,11 @@ export function drawPlan(canvas, picture) {
   const rings = ticks([0, Math.max(east.size, north.size)], 6).slice(1);
   for (const km of rings) plot.ring([0, 0], km / kmPerPx, RULE, 1);
   plot.line(closed(plan.reach), FAINT, 1, true);
-  for (const track of tracks) plot.line(closed(track.ellipse), trackColour(track), 1.5, track.coasting);
+  for (const track of tracks) {
+    if (track.plan.length) plot.mark(track.plan, DIAMOND, trackColour(track), { filled: !track.coasting });
+    else plot.line(closed(track.ellipse), trackColour(track), 1.5, track.coasting);
+  }
+  for (const point of plan.detections) plot.ring(point, 7, INK, 1);
 
   plot.text("N ↑", 2, 8, "left");
   plot.text(`Rings ${rings[0]} km`, 2, plot.height - 7, "left");
@@ -42,6 +48,7 @@ export function drawPlan(canvas, picture) {
   for (const one of aircraft) plot.label(one.name, one.plan, ADSB, 8);
   for (const track of tracks) {
     const top = track.ellipse.reduce((a, b) => (b[1] > a[1] ? b : a), track.ellipse[0]);
-    if (top) plot.label(`${track.id}`, top, trackColour(track), 5);
+    if (track.plan.length) plot.label(`${track.id}: ${Math.round(track.bearing_deg) % 360}°`, track.plan, trackColour(track), 9);
+    else if (top) plot.label(`${track.id}`, top, trackColour(track), 5);
   }
 }
