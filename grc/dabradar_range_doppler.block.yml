@@ -45,9 +45,15 @@ parameters:
   dtype: int
   default: "0"
   hide: ${ "none" if overlap_frames else "part" }
+- id: signal
+  label: Signal
+  dtype: enum
+  options: [dab, dvbt]
+  option_labels: [DAB, DVB-T]
+  hide: ${ "part" if signal == "dab" else "none" }
 
 inputs:
-- {label: csi, dtype: complex, vlen: 1536}
+- {label: csi, dtype: complex, vlen: '${ 1536 if signal == "dab" else 1 }'}
 
 outputs:
 - {label: maps, dtype: float}
@@ -57,6 +63,7 @@ asserts:
 - ${ 1 <= cpi_frames <= 128 }
 - ${ 16 <= ranges <= 1536 }
 - ${ cpi_frames * ranges <= 65536 }
+- ${ signal == "dab" or (cpi_frames <= 40 and cpi_frames * min(ranges, 504) <= 12096) }
 - ${ 0 <= max_accel_mps2 <= 1000 }
 - ${ 0 <= overlap_frames < cpi_frames }
 
@@ -71,12 +78,13 @@ templates:
         doppler_taper="${doppler_taper}",
         clutter="${clutter}",
         max_accel_mps2=${max_accel_mps2},
-        overlap_frames=${overlap_frames})
+        overlap_frames=${overlap_frames},
+        signal="${signal}")
 
 documentation: |-
   Turns the channel estimates of some frames into a map of echo power by bistatic range and Doppler shift. Doppler is positive when the echo's path shortens.
 
-  Input: the sensing output of a tracker, with its tags.
+  Input: the sensing output of a tracker, or the csi of a DVB-T Equaliser, with its tags.
 
   Output: the map stream: linear power relative to the static paths, each map announced by a tag with its axes. Connect it to a Radar Detector or a QT GUI Range-Doppler Sink.
 
@@ -87,5 +95,6 @@ documentation: |-
   Clutter: how the static paths are removed. Difference takes neighbouring symbols from each other, as in the paper. Subtract fits and removes them, and also refocuses moving echoes.
   Max Acceleration: the largest bistatic acceleration that Subtract searches for.
   Overlap: how many frames each map shares with the last.
+  Signal: whose CSI comes in. A DVB-T map has at most 24 frames, or 40 with up to 300 ranges.
 
 file_format: 1

@@ -80,6 +80,23 @@ parameters:
   dtype: raw
   default: ""
   hide: ${ "part" if min_doppler_hz is None else "none" }
+- id: signal
+  label: Signal
+  dtype: enum
+  options: [dab, dvbt]
+  option_labels: [DAB, DVB-T]
+  hide: ${ "part" if signal == "dab" else "none" }
+- id: estimator
+  label: Estimator
+  dtype: enum
+  options: [preset, slepian, exponential, classic]
+  option_labels: [As in the preset, Slepian expansion, Exponential expansion, Classic]
+  hide: ${ "all" if signal == "dab" else "part" }
+- id: channel_doppler_hz
+  label: Channel Doppler (Hz)
+  dtype: raw
+  default: ""
+  hide: ${ "all" if signal == "dab" else "part" }
 
 inputs:
 - {label: samples, dtype: complex}
@@ -97,6 +114,7 @@ asserts:
 - ${ max_accel_mps2 is None or 0 <= max_accel_mps2 <= 1000 }
 - ${ false_alarms_per_map is None or 1e-9 <= false_alarms_per_map <= 100 }
 - ${ min_doppler_hz is None or 0 <= min_doppler_hz <= 300 }
+- ${ channel_doppler_hz is None or 0 <= channel_doppler_hz <= 500 }
 
 templates:
   imports: from gnuradio import dabradar
@@ -104,12 +122,12 @@ templates:
     dabradar.receiver(
         ${freq_hz},
         preset="${preset}",
-    % for name in ("tracker", "clutter", "range_taper", "doppler_taper"):
+    % for name in ("tracker", "clutter", "range_taper", "doppler_taper", "signal", "estimator"):
     % if context.get(name) != "preset":
         ${name}="${context.get(name)}",
     % endif
     % endfor
-    % for name in ("alpha", "cancel_limiting", "cpi_frames", "overlap_frames", "ranges", "max_accel_mps2", "false_alarms_per_map", "min_doppler_hz"):
+    % for name in ("alpha", "cancel_limiting", "cpi_frames", "overlap_frames", "ranges", "max_accel_mps2", "false_alarms_per_map", "min_doppler_hz", "channel_doppler_hz"):
     % if context.get(name) not in ("", "preset"):
         ${name}=${context.get(name)},
     % endif
@@ -119,7 +137,7 @@ templates:
 documentation: |-
   The whole radar in one block: frame sync, OFDM demodulation, a CSI tracker, the range-Doppler map and the detector.
 
-  Input: complex samples of a DAB Mode I broadcast at 2.048 MS/s, centred on its channel.
+  Input: complex samples of a DAB Mode I broadcast at 2.048 MS/s, or of a DVB-T one at 64/7 MS/s, centred on its channel.
 
   Outputs:
   maps: the map stream with its detections, for a QT GUI Range-Doppler Sink. Without a display, connect a Null Sink.
@@ -138,5 +156,6 @@ documentation: |-
   Range Taper, Doppler Taper: Hann lowers the sidelobes of strong echoes and costs a little sensitivity.
   False Alarms per Map: the mean number of detections in a map of noise alone.
   Min Doppler: echoes nearer to 0 Hz than this are taken for clutter.
+  Signal: the kind of broadcast. For DVB-T, Estimator and Channel Doppler (see DVB-T Equaliser) take the place of Tracker, Alpha and Cancel Limiting.
 
 file_format: 1

@@ -35,6 +35,12 @@ parameters:
   dtype: int
   default: "1"
   hide: ${ "part" if channels == 1 else "none" }
+- id: signal
+  label: Signal
+  dtype: enum
+  options: [dab, dvbt]
+  option_labels: [DAB, DVB-T]
+  hide: ${ "part" if signal == "dab" else "none" }
 
 outputs:
 - {label: samples, dtype: complex, multiplicity: "${ channels }"}
@@ -42,7 +48,7 @@ outputs:
 asserts:
 - ${ 1 <= channels <= 16 }
 - ${ len(path) > 0 }
-- ${ rate_hz is None or 1.999e6 < rate_hz < 10.001e6 }
+- ${ rate_hz is None or (1.999e6 < rate_hz < 10.001e6 if signal == "dab" else 5.999e6 < rate_hz < 25.001e6) }
 - ${ freq_hz is None or 20e6 <= freq_hz <= 6e9 }
 
 templates:
@@ -54,18 +60,20 @@ templates:
         rate_hz=${ rate_hz or None },
         repeat=${repeat},
         freq_hz=${ freq_hz or None },
-        channels=${channels})
+        channels=${channels},
+        signal="${signal}")
 
 documentation: |-
   Reads a recording of I/Q samples, as fast as they are taken. Add a Throttle to watch it at its own pace.
 
-  Output: complex samples at 2.048 MS/s, full scale 1, with one ensemble at the centre.
+  Output: complex samples at 2.048 MS/s, or 64/7 MS/s for DVB-T, full scale 1, with one ensemble at the centre.
 
   File: WAV, SigMF, qt-dab or AbracaDABra, a headerless file or a named pipe. Whatever has to be assumed is printed in the console.
   Format: overrides what the header or the content says.
-  Sample Rate: that of the recording, 2 to 10 MS/s. Left empty, it comes from the header, the name or the signal.
+  Sample Rate: that of the recording, 2 to 10 MS/s, or 6 to 25 for DVB-T. Left empty, it comes from the header, the name or the signal.
   Ensemble: its frequency, to choose among several. Left empty, it is the one at the centre, or else the strongest. Give the receiver the same frequency.
   Repeat: start again at the end. Not for a pipe.
   Channels: how many a multi-channel SigMF recording holds. Each has an output, for the Eigen-Beam block.
+  Signal: the kind of broadcast. A DVB-T channel is not searched for: it must lie where Ensemble and the header say.
 
 file_format: 1

@@ -6,11 +6,11 @@
 
 namespace gr::dabradar {
 
-down_converter::down_converter(int up, int down, double offset)
+down_converter::down_converter(int up, int down, double offset, bool wide)
     : gr::block("down_converter",
                 io_signature::make(1, 1, sizeof(cfloat)),
                 io_signature::make(1, 1, sizeof(cfloat))),
-      d_converter(up, down, offset)
+      d_converter(up, down, offset, wide)
 {
     d_min_output_buffer.assign(1, 1 << 18); // its setter logs
     set_relative_rate(up, down);

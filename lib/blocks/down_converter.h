@@ -11,7 +11,7 @@ namespace gr::dabradar {
 class down_converter : public gr::block
 {
 public:
-    down_converter(int up, int down, double offset);
+    down_converter(int up, int down, double offset, bool wide);
 
     //! The shares of the input that were NaN or infinite, and that were clipped.
     double bad_share() const { return d_bad_share; }

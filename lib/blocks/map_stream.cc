@@ -9,19 +9,8 @@ namespace gr::dabradar {
 
 namespace {
 using pmt::from_double;
-
-pmt::pmt_t dict_of(std::initializer_list<std::pair<const char*, pmt::pmt_t>> entries)
-{
-    pmt::pmt_t dict = pmt::make_dict();
-    for (const auto& [key, value] : entries)
-        dict = pmt::dict_add(dict, pmt::intern(key), value);
-    return dict;
-}
-
-pmt::pmt_t entry(const pmt::pmt_t& dict, const char* key)
-{
-    return pmt::dict_ref(dict, pmt::intern(key), pmt::PMT_NIL);
-}
+using tags::dict_of;
+using tags::entry;
 
 double number(const pmt::pmt_t& dict, const char* key)
 {

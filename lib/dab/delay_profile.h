@@ -22,7 +22,10 @@ public:
         double similarity; //!< a correlation coefficient
     };
 
+    //! For mode I.
     delay_profile();
+    //! For other carriers, whose numbers ascend and span less than the FFT's size.
+    delay_profile(std::vector<int> carrier_numbers, int size, int guard);
 
     //! Sets the channel (one value a carrier) that the next calls speak of.
     void show(const cfloat* channel);
@@ -39,12 +42,18 @@ public:
     int best_advance();
 
 private:
+    std::vector<int> d_numbers;
+    int d_size, d_guard;
     dsp::fft d_inverse, d_forward;
     std::vector<float> d_taper;
     dsp::buffer<float> d_power;
     //! Profiles are kept as their Fourier series, in which a shift is exact.
     std::vector<cfloat> d_shown, d_remembered;
 
+    int carriers() const { return static_cast<int>(d_numbers.size()); }
+    //! Power has twice the bandwidth of the channel, so it is sampled every half sample.
+    int points() const { return 2 * d_size; }
+    int terms() const { return d_numbers.back() - d_numbers.front() + 1; }
     void synthesise(const std::vector<cfloat>& series);
 };
 

@@ -7,12 +7,13 @@
 namespace gr::dabradar::dab {
 
 namespace {
-constexpr int reach = 64; //!< of the filter, in output samples to either side
-constexpr double bandwidth = 2 * 880 / 2048.0, kaiser_beta = 12;
+//! Of the filter, in output samples to either side.
+constexpr int reach_of(bool wide) { return wide ? 128 : 64; }
+constexpr double kaiser_beta = 12;
 constexpr int least_block = 2048;
 constexpr int dc_memory = 1 << 18; //!< in output samples
 
-int margin_for(int up, int down, double offset)
+int margin_for(int up, int down, double offset, int reach)
 {
     require(up > 0 && down > 0 && up <= 1 << 17 && down <= 1 << 17 && down <= 16 * up &&
                 up <= 2 * down && std::abs(offset) <= 0.5,
@@ -30,11 +31,11 @@ int units_for(int up, int margin)
 }
 } // namespace
 
-down_converter::down_converter(int up, int down, double offset)
+down_converter::down_converter(int up, int down, double offset, bool wide)
     : d_up(up),
       d_down(down),
       d_offset(offset),
-      d_margin(margin_for(up, down, offset)),
+      d_margin(margin_for(up, down, offset, reach_of(wide))),
       d_units(units_for(up, d_margin)),
       d_forward(d_units * down, dsp::fft::forward),
       d_inverse(d_units * up, dsp::fft::inverse),
@@ -42,7 +43,8 @@ down_converter::down_converter(int up, int down, double offset)
       d_filled(d_margin * down),
       d_turns(-offset * d_filled)
 {
-    const int size = d_inverse.size();
+    const int size = d_inverse.size(), reach = reach_of(wide);
+    const double bandwidth = wide ? 0.888 : 2 * 880 / 2048.0;
     for (int x = -reach; x <= reach; x++)
         d_inverse.in[dsp::wrap(x, size)] =
             dsp::lowpass_tap(x, bandwidth, reach, kaiser_beta) / d_forward.size();

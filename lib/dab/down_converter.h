@@ -14,12 +14,15 @@ namespace gr::dabradar::dab {
  * time but what the filter lets through, over 100 dB down. It is flat to 816 kHz, and
  * stops from 944 kHz, where the next ensemble begins. It has no delay: output sample 0
  * lies at input sample 0.
+ *
+ * With `wide` it passes a DVB-T channel, at that channel's own rate: at 64/7 MS/s it is
+ * flat to 3.92 MHz, and stops from 4.2 MHz.
  */
 class down_converter
 {
 public:
     //! `down` samples in for `up` out. The ensemble is at `offset` times the input rate.
-    down_converter(int up, int down, double offset);
+    down_converter(int up, int down, double offset, bool wide = false);
 
     //! Returns how many samples it took: none while output waits to be read.
     int feed(const cfloat* in, int n);

@@ -19,6 +19,15 @@ struct front_end {
 
     //! The `image`, if it stands clear of the error of estimating it.
     cfloat image_to_cancel() const { return std::abs(image) > 0.006f ? image : 0; }
+
+    //! The weights of x and of conj(x) that undo all but dc, and then multiply by `turn`.
+    std::pair<cfloat, cfloat> mixture(cdouble turn) const
+    {
+        const cfloat scale(double(gain) * turn), cancel = -image_to_cancel();
+        if (inverted)
+            return { std::conj(cancel) * scale, scale };
+        return { scale, cancel * scale };
+    }
 };
 
 } // namespace gr::dabradar::dab

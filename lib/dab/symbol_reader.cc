@@ -3,7 +3,6 @@
 #include "dsp/interpolator.h"
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 namespace gr::dabradar::dab {
 
@@ -100,17 +99,13 @@ kernels::moments symbol_reader::read(const front_end& radio,
     for (int m = 0; m < count; m++, out += fft_size) {
         const frame_clock window = clock.moved(m * symbol_length - clock.advance);
         const double position = lead + window.offset;
-        const cfloat unwind(
-            double(radio.gain) *
+        const auto [direct, image] = radio.mixture(
             phasor(position * clock.cfo_hz / sample_rate_hz - window.turns));
-        cfloat direct = 1, image = -radio.image_to_cancel();
-        if (radio.inverted)
-            direct = std::conj(std::exchange(image, 1));
         kernels::derotate(d_samples.at(window.origin - lead, radio.slipped),
                           span,
                           radio.dc,
-                          direct * unwind,
-                          image * unwind,
+                          direct,
+                          image,
                           d_phasors.data(),
                           d_derotated.data() + resampler_block,
                           seen);

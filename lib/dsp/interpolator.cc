@@ -10,12 +10,12 @@ namespace {
 using kernels::resampler_phases;
 using kernels::resampler_taps;
 
-std::vector<float> design_table()
+std::vector<float> design_table(int taps)
 {
-    constexpr double beta = 9.5, half_width = resampler_taps / 2;
+    const double beta = 9.5, half_width = taps / 2;
     std::vector<float> table;
     for (int phase = 0; phase <= resampler_phases; phase++)
-        for (int tap = 0; tap < resampler_taps; tap++) {
+        for (int tap = 0; tap < taps; tap++) {
             const double x = tap - (half_width - 1) - double(phase) / resampler_phases;
             table.push_back(lowpass_tap(x, 1, half_width, beta));
         }
@@ -24,7 +24,7 @@ std::vector<float> design_table()
 
 const float* table()
 {
-    static const std::vector<float> taps = design_table();
+    static const std::vector<float> taps = design_table(resampler_taps);
     return taps.data();
 }
 } // namespace
@@ -32,6 +32,12 @@ const float* table()
 void resample(const cfloat* in, double position, double step, int n, cfloat* out)
 {
     kernels::resample(in, position, step, table(), n, out);
+}
+
+void resample_wide(const cfloat* in, double position, double step, int n, cfloat* out)
+{
+    static const std::vector<float> taps = design_table(kernels::wide_resampler_taps);
+    kernels::resample_wide(in, position, step, taps.data(), n, out);
 }
 
 cfloat interpolate(const cfloat* in, double position)

@@ -14,6 +14,9 @@ constexpr int interpolator_reach = kernels::resampler_taps / 2 + 1;
 //! out[i] = in(position + i step); see kernels::resample.
 void resample(const cfloat* in, double position, double step, int n, cfloat* out);
 
+//! The same for signals that fill up to 87%, as DVB-T does. It reads twice as far.
+void resample_wide(const cfloat* in, double position, double step, int n, cfloat* out);
+
 //! in(position), to the nearest 256th of a sample; the position is positive.
 cfloat interpolate(const cfloat* in, double position);
 

@@ -69,8 +69,16 @@ void carrier_smoother::design()
     }
 }
 
-void carrier_smoother::run(const cfloat* grid, cfloat* channel) const
+void carrier_smoother::run(cfloat* grid, cfloat* channel) const
 {
+    // A Wiener filter without one of its taps, rescaled, is the best guess from the rest.
+    constexpr int own = taps / 2 - 1;
+    cfloat* centre = grid + d_plan.grid_points() / 2;
+    const cfloat* filter = &d_filters[grid_spacing * own * taps];
+    *centre = 0;
+    *centre =
+        dsp::inner(centre - own, filter, taps) / std::max(1 - filter[own].real(), 0.1f);
+
     const int last = d_plan.grid_points() - taps;
     for (int k = 0; k < d_plan.carriers; k++) {
         const int first = std::clamp(k / grid_spacing - (taps / 2 - 1), 0, last);

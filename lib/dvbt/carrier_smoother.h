@@ -23,7 +23,8 @@ public:
     //! Adds a channel on the grid to those that the next design() goes by.
     void observe(const cfloat* grid);
     void design();
-    void run(const cfloat* grid, cfloat* channel) const;
+    //! First it replaces the grid's centre, which goes with the radio's DC offset.
+    void run(cfloat* grid, cfloat* channel) const;
 
 private:
     static constexpr int taps = 32, span = (taps - 1) * grid_spacing + 1;

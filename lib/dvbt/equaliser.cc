@@ -13,9 +13,9 @@ constexpr double widest_spread = 0.12;
 void estimator_settings::check() const
 {
     require(method == "slepian" || method == "exponential" || method == "classic",
-            "the method must be 'slepian', 'exponential' or 'classic'");
+            "the estimator must be 'slepian', 'exponential' or 'classic'");
     require(max_doppler_hz >= 0 && max_doppler_hz <= 500,
-            "max_doppler_hz must be from 0 to 500");
+            "the channel's Doppler must be from 0 to 500 Hz");
 }
 
 equaliser::equaliser(const format& signal, const estimator_settings& settings)
@@ -71,7 +71,7 @@ void equaliser::fit(int64_t released)
 
 const decided_symbol* equaliser::next()
 {
-    if (d_given == d_released)
+    if (!ready())
         return nullptr;
     d_symbol.number = d_first + d_given;
     d_symbol.received = row(d_given);
@@ -110,15 +110,8 @@ void equaliser::decide()
         axis[i] -= nearest[i];
     }
 
-    const auto each_pilot = [&](auto visit) {
-        for (int k = d_plan.first_scattered(d_symbol.number); k < carriers;
-             k += pilot_spacing)
-            visit(k);
-        for (const int k : d_plan.continual)
-            visit(k);
-    };
     const auto leave_out = [&](int k) { sent[k] = errors[k] = 0; };
-    each_pilot(leave_out);
+    d_plan.each_pilot(d_symbol.number, leave_out);
     float vote = 0; // all TPS carriers bear the same bit
     for (const int k : d_plan.tps) {
         vote += d_plan.signs[k] * (received[k] * std::conj(channel[k])).real();
@@ -126,7 +119,8 @@ void equaliser::decide()
     }
     d_symbol.sent_energy = dsp::energy(sent, carriers);
     d_symbol.error_energy = dsp::energy(errors, carriers);
-    each_pilot([&](int k) { sent[k] = pilot_boost * d_plan.signs[k]; });
+    d_plan.each_pilot(d_symbol.number,
+                      [&](int k) { sent[k] = pilot_boost * d_plan.signs[k]; });
     for (const int k : d_plan.tps)
         sent[k] = vote < 0 ? -d_plan.signs[k] : d_plan.signs[k];
 }

@@ -44,6 +44,7 @@ public:
     void push(const cfloat* carriers);
     //! The same; it says that the run has ended, which releases the rest.
     void finish();
+    bool ready() const { return d_given < d_released; }
     //! Null if none is ready; otherwise valid until the next call.
     const decided_symbol* next();
 

@@ -33,7 +33,7 @@ common_terms::common_terms(const carrier_plan& plan,
     power = energy / count;
     for (int n = 0; n < symbols; n++) {
         const cfloat gain = dsp::inner(&pilots[n * count], mean.data(), count) / energy;
-        gains.push_back(std::abs(gain) > 1e-3f ? gain : 1);
+        gains.push_back(std::abs(gain) > 1e-6f ? gain : 1e-6f); // an erased symbol
     }
 
     // A second difference leaves little of a channel that changes slowly. The median

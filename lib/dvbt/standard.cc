@@ -53,6 +53,13 @@ float constellation::unit() const
     return 1 / std::sqrt(power);
 }
 
+bool format::operator!=(const format& other) const
+{
+    return bandwidth_mhz != other.bandwidth_mhz || fft_size != other.fft_size ||
+           guard != other.guard || data.points != other.data.points ||
+           data.alpha != other.data.alpha;
+}
+
 int format::frame_symbols() const
 {
     return pilot_period * std::lround(0.096 / pilot_period / symbol_s());
@@ -64,8 +71,15 @@ radar::csi_layout format::csi_layout() const
     for (int number = -csi_carriers() / 2; number <= csi_carriers() / 2; number++)
         if (number != 0)
             numbers.push_back(number);
-    return { numbers,         fft_size,   sample_rate_hz() / fft_size,
-             frame_symbols(), symbol_s(), frame_symbols() * symbol_s() };
+    const float unit = data.unit();
+    return { numbers,
+             fft_size,
+             sample_rate_hz() / fft_size,
+             frame_symbols(),
+             symbol_s(),
+             frame_symbols() * symbol_s(),
+             fft_size / 4,
+             0.5f / (unit * unit) };
 }
 
 } // namespace gr::dabradar::dvbt

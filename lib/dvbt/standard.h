@@ -29,6 +29,15 @@ struct carrier_plan {
     int grid_points() const { return carriers / grid_spacing + 1; }
     //! The lowest scattered pilot of a frame's n-th symbol (4.5.3).
     static int first_scattered(int64_t n) { return grid_spacing * (n % pilot_period); }
+    //! Calls visit(k) for each pilot of that symbol, some of them twice.
+    template <class Visit>
+    void each_pilot(int64_t n, Visit visit) const
+    {
+        for (int k = first_scattered(n); k < carriers; k += pilot_spacing)
+            visit(k);
+        for (const int k : continual)
+            visit(k);
+    }
     //! The channel at a carrier that holds a pilot.
     cfloat channel_at(const cfloat* row, int k) const
     {
@@ -53,6 +62,7 @@ struct format {
     int guard = 1024; //!< samples
     constellation data;
 
+    bool operator!=(const format& other) const;
     const carrier_plan& plan() const { return carrier_plan::of(fft_size); }
     double sample_rate_hz() const { return widest_rate_hz * bandwidth_mhz / 8; }
     int symbol_length() const { return fft_size + guard; }

@@ -167,19 +167,20 @@ void filter(const cfloat* in, const float* taps, int count, int n, cfloat* out)
         filter_block(in + first, taps, count, out + first);
 }
 
-void resample(const cfloat* in,
-              double position,
-              double step,
-              const float* table,
-              int n,
-              cfloat* out)
+template <int length>
+HWY_INLINE void resample_by(const cfloat* in,
+                            double position,
+                            double step,
+                            const float* table,
+                            int n,
+                            cfloat* out)
 {
     constexpr double centre = (resampler_block - 1) / 2.0;
     // The taps of several blocks first, so that no filter has to wait for its own.
     constexpr int batch = 16;
     for (int first = 0; first < n; first += batch * resampler_block) {
         const int blocks = std::min(batch, (n - first) / resampler_block);
-        float taps[batch][resampler_taps];
+        float taps[batch][length];
         int starts[batch];
         for (int b = 0; b < blocks; b++) {
             const double at =
@@ -187,18 +188,36 @@ void resample(const cfloat* in,
             const double whole = std::floor(at);
             const double phase = (at - whole) * resampler_phases;
             const int row = std::min(static_cast<int>(phase), resampler_phases - 1);
-            const float* below = table + row * resampler_taps;
+            const float* below = table + row * length;
             const auto between = static_cast<float>(phase - row);
-            for (int t = 0; t < resampler_taps; t++)
-                taps[b][t] = below[t] + between * (below[t + resampler_taps] - below[t]);
-            starts[b] = static_cast<int>(whole) - (resampler_taps / 2 - 1);
+            for (int t = 0; t < length; t++)
+                taps[b][t] = below[t] + between * (below[t + length] - below[t]);
+            starts[b] = static_cast<int>(whole) - (length / 2 - 1);
         }
         for (int b = 0; b < blocks; b++)
-            filter_block(in + starts[b],
-                         taps[b],
-                         resampler_taps,
-                         out + first + b * resampler_block);
+            filter_block(
+                in + starts[b], taps[b], length, out + first + b * resampler_block);
     }
+}
+
+void resample(const cfloat* in,
+              double position,
+              double step,
+              const float* table,
+              int n,
+              cfloat* out)
+{
+    resample_by<resampler_taps>(in, position, step, table, n, out);
+}
+
+void resample_wide(const cfloat* in,
+                   double position,
+                   double step,
+                   const float* table,
+                   int n,
+                   cfloat* out)
+{
+    resample_by<wide_resampler_taps>(in, position, step, table, n, out);
 }
 
 } // namespace gr::dabradar::kernels::HWY_NAMESPACE
@@ -259,6 +278,17 @@ void resample(const cfloat* in,
               cfloat* out)
 {
     HWY_DYNAMIC_DISPATCH(resample)(in, position, step, table, n, out);
+}
+
+HWY_EXPORT(resample_wide);
+void resample_wide(const cfloat* in,
+                   double position,
+                   double step,
+                   const float* table,
+                   int n,
+                   cfloat* out)
+{
+    HWY_DYNAMIC_DISPATCH(resample_wide)(in, position, step, table, n, out);
 }
 
 } // namespace gr::dabradar::kernels

@@ -48,6 +48,7 @@ void derotate(const cfloat* in,
               moments& seen);
 
 constexpr int resampler_taps = 24;
+constexpr int wide_resampler_taps = 48;
 constexpr int resampler_phases = 256;
 constexpr int resampler_block = 32;
 constexpr int filter_tap_multiple = 24;
@@ -68,5 +69,13 @@ void resample(const cfloat* in,
               const float* table,
               int n,
               cfloat* out);
+
+//! The same with rows of wide_resampler_taps, which weigh in[-23..24].
+void resample_wide(const cfloat* in,
+                   double position,
+                   double step,
+                   const float* table,
+                   int n,
+                   cfloat* out);
 
 } // namespace gr::dabradar::kernels

@@ -7,6 +7,9 @@ namespace gr::dabradar::radar {
 
 constexpr double speed_of_light_mps = 299792458.0;
 
+//! The unit of map_settings::ranges, whatever the broadcast: one of DAB's samples.
+constexpr double range_unit_m = speed_of_light_mps / 2048000;
+
 //! All that the radar knows of the broadcast: where in frequency and time its CSI lies.
 struct csi_layout {
     std::vector<int> carrier_numbers; //!< ascending, symmetric about 0
@@ -14,12 +17,20 @@ struct csi_layout {
     double carrier_spacing_hz;
     int frame_symbols;
     double symbol_period_s;
-    double frame_period_s; //!< may hold a gap after the symbols
+    double frame_period_s;  //!< may hold a gap after the symbols
+    int most_delays = 1536; //!< that a map may cover, in samples
+    //! How many times more SNR its decisions need than those of QPSK.
+    float crowding = 1;
 
     int carriers() const { return static_cast<int>(carrier_numbers.size()); }
     double metres_per_sample() const
     {
         return speed_of_light_mps / (fft_size * carrier_spacing_hz);
+    }
+    //! So many of range_unit_m, in samples.
+    int samples_in(int units) const
+    {
+        return static_cast<int>(units * range_unit_m / metres_per_sample() + 0.5);
     }
     //! The time of the n-th symbol after a frame's first.
     double symbol_time_s(int n) const

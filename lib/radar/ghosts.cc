@@ -8,6 +8,7 @@ namespace gr::dabradar::radar {
 ghost_meter::ghost_meter(const csi_layout& layout)
     : d_carriers(layout.carriers()),
       d_symbols(layout.frame_symbols),
+      d_crowding(layout.crowding),
       d_delays(layout, 0, layout.fft_size / 2, true),
       d_mean(d_carriers)
 {
@@ -25,8 +26,10 @@ double ghost_meter::share(const cfloat* csi, float noise_variance)
     // Strong echoes upset decisions as noise does.
     dsp::buffer<cfloat> change(d_carriers);
     kernels::subtract(csi, d_mean.data(), d_carriers, change.data());
-    const float upset = std::max(
-        { noise_variance, dsp::energy(change.data(), d_carriers) / d_carriers, 1e-30f });
+    const float upset =
+        d_crowding * std::max({ noise_variance,
+                                dsp::energy(change.data(), d_carriers) / d_carriers,
+                                1e-30f });
 
     // What a carrier loses: a rough fit to QPSK decisions, a half at 5 dB and none
     // from 15.

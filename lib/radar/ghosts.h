@@ -25,6 +25,7 @@ public:
 
 private:
     const int d_carriers, d_symbols;
+    const float d_crowding;
     delay_transform d_delays;
     dsp::buffer<cfloat> d_mean;
 };

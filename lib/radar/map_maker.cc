@@ -6,8 +6,7 @@
 
 namespace gr::dabradar::radar {
 
-std::unique_ptr<map_maker> choose_map_maker(const csi_layout& layout,
-                                            const map_settings& settings)
+void check(const map_settings& settings)
 {
     require(settings.freq_hz >= 1e7 && settings.freq_hz <= 1e10,
             "freq_hz must be from 10 MHz to 10 GHz, in hertz");
@@ -23,11 +22,19 @@ std::unique_ptr<map_maker> choose_map_maker(const csi_layout& layout,
             "overlap_frames must be at least 0 and less than cpi_frames");
     require(settings.max_accel_mps2 >= 0 && settings.max_accel_mps2 <= 1000,
             "max_accel_mps2 must be from 0 to 1000");
-    if (settings.clutter == "subtract")
-        return std::make_unique<subtraction_map>(layout, settings);
-    require(settings.clutter == "difference",
+    require(settings.clutter == "subtract" || settings.clutter == "difference",
             "clutter must be 'subtract' or 'difference'");
-    return std::make_unique<difference_map>(layout, settings);
+}
+
+std::unique_ptr<map_maker> choose_map_maker(const csi_layout& layout,
+                                            const map_settings& settings)
+{
+    check(settings);
+    map_settings in_samples = settings;
+    in_samples.ranges = std::min(layout.samples_in(settings.ranges), layout.most_delays);
+    if (settings.clutter == "subtract")
+        return std::make_unique<subtraction_map>(layout, in_samples);
+    return std::make_unique<difference_map>(layout, in_samples);
 }
 
 } // namespace gr::dabradar::radar

@@ -25,6 +25,9 @@ public:
 };
 
 //! Throws std::invalid_argument if the settings are out of range.
+void check(const map_settings& settings);
+
+//! Checks them first.
 std::unique_ptr<map_maker> choose_map_maker(const csi_layout& layout,
                                             const map_settings& settings);
 

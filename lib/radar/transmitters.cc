@@ -8,7 +8,6 @@ namespace gr::dabradar::radar {
 
 namespace {
 constexpr float weakest = 0.01f;
-constexpr int least_separation = 16;
 } // namespace
 
 transmitter_splitter::transmitter_splitter(const csi_layout& layout)
@@ -27,6 +26,7 @@ void transmitter_splitter::find_delays(const cfloat* channel)
     d_tapered.run(channel, d_response.data());
     volk_32fc_magnitude_squared_32f(power.data(), d_response.data(), size);
 
+    const int least_separation = d_layout.samples_in(16);
     d_delays.clear();
     float least = 30 * kernels::noise_mean(power.data(), size);
     while (d_delays.size() < most) {

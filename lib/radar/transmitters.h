@@ -9,7 +9,7 @@ namespace gr::dabradar::radar {
  * Splits a static channel into the parts that each strong transmitter of a network
  * contributes, since each has its own phase noise.
  *
- * A transmitter is a path within 20 dB of the strongest, and at least 16 samples from any
+ * A transmitter is a path within 20 dB of the strongest, and at least 2.3 km from any
  * stronger one. Every other path goes with the nearest of those.
  */
 class transmitter_splitter

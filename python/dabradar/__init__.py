@@ -13,6 +13,8 @@ except ImportError as error:
 from .dabradar_python import (
     coherent_tracker,
     detector,
+    dvbt_demod,
+    dvbt_equaliser,
     eigen_beam,
     frame_sync,
     ofdm_demod,
@@ -42,6 +44,8 @@ __all__ = [
     "Track",
     "coherent_tracker",
     "detector",
+    "dvbt_demod",
+    "dvbt_equaliser",
     "eigen_beam",
     "frame_sync",
     "map_sink",

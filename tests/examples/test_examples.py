@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio.dabradar.simulation import Echo, Scene, simulate
+from gnuradio.dabradar.simulation import Dvbt, Echo, Scene, simulate
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SCENE = Scene(frames=13, freq_hz=178.352e6, ppm=30, echoes=(Echo(18_000, -240, -45),))
@@ -78,6 +78,13 @@ def test_rtl_sdr_with_a_file_for_the_radio(flowgraph, recording):
     device = f"file={recording},rate=2.048e6,repeat=false,throttle=true"
     shown = flowgraph("rtl_sdr_radar", f"--device={device}", "--freq=178.352M")
     assert is_found(SCENE.echoes[0], shown["display"], SCENE.freq_hz)
+
+
+def test_dvbt(flowgraph, home):
+    echo = Echo(9_000, 110, -50)
+    scene = Scene(11, 602e6, static=[(0, 0)], echoes=[echo], dvbt=Dvbt("2k", "1/4", "qpsk"))
+    np.concatenate(list(simulate(scene))).tofile(home / "dvbt.cf32")
+    assert is_found(echo, flowgraph("dvbt_radar", "--recording=dvbt.cf32")["display"], 602e6)
 
 
 def test_the_posterior_tracker_finds_what_open_loop_misses(flowgraph):

@@ -56,6 +56,8 @@ def objections(block):
         "posterior_tracker",
         "open_loop_tracker",
         "coherent_tracker",
+        "dvbt_demod",
+        "dvbt_equaliser",
         "range_doppler",
         "detector",
         "receiver",

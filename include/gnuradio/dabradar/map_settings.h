@@ -9,13 +9,14 @@ namespace gr::dabradar {
 struct map_settings {
     double freq_hz = 0;                 //!< the broadcast's centre frequency
     int cpi_frames = 10;                //!< frames in one coherent interval, up to 128
-    int ranges = 504;                   //!< how many samples of delay the map covers
+    int ranges = 504;                   //!< how far the map reaches, in steps of 146 m
     std::string range_taper = "hann";   //!< "none" or "hann"
     std::string doppler_taper = "hann"; //!< "none" or "hann"
     //! "difference", as in the paper, or "subtract", which also refocuses moving echoes.
     std::string clutter = "difference";
-    double max_accel_mps2 = 6; //!< bistatic; how far "subtract" searches
-    int overlap_frames = 0;    //!< how many frames each interval shares with the last
+    double max_accel_mps2 = 6;  //!< bistatic; how far "subtract" searches
+    int overlap_frames = 0;     //!< how many frames each interval shares with the last
+    std::string signal = "dab"; //!< or "dvbt": whose CSI range_doppler takes
 };
 
 } // namespace gr::dabradar

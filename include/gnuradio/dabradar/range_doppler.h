@@ -9,7 +9,8 @@ namespace gr::dabradar {
 /*!
  * \brief Makes a range-Doppler map of each coherent interval of CSI.
  *
- * In: 1536 values a symbol. A `break` tag drops the interval so far. Out: the map stream,
+ * In: from DAB, a vector of 1536 values a symbol; from DVB-T, single values, whose layout
+ * comes in a `dvbt` tag. A `break` tag drops the interval so far. Out: the map stream,
  * floats of power relative to the static paths'. Each map starts with a `map` tag that
  * holds its time and axes, and runs through all ranges of one Doppler before the next.
  */

@@ -187,6 +187,7 @@ void bind_arrays(py::module& m)
         .def("set_time", &radar::integrator::set_time, "time_s"_a)
         .def("set_noise_variance", &radar::integrator::set_noise_variance, "variance"_a);
     def_map_constructor(integrator, [](const map_settings& settings) {
+        require(settings.signal == "dab", "Integrator takes only DAB's CSI");
         return std::make_unique<radar::integrator>(dab::csi_layout(), settings);
     });
 

@@ -53,7 +53,8 @@ void def_map_constructor(Class& bound, Make make)
                               std::string doppler_taper,
                               std::string clutter,
                               double max_accel_mps2,
-                              int overlap_frames) {
+                              int overlap_frames,
+                              std::string signal) {
                   return make(map_settings{ freq_hz,
                                             cpi_frames,
                                             ranges,
@@ -61,7 +62,8 @@ void def_map_constructor(Class& bound, Make make)
                                             doppler_taper,
                                             clutter,
                                             max_accel_mps2,
-                                            overlap_frames });
+                                            overlap_frames,
+                                            signal });
               }),
               py::arg("freq_hz"),
               py::arg("cpi_frames") = usual.cpi_frames,
@@ -70,7 +72,8 @@ void def_map_constructor(Class& bound, Make make)
               py::arg("doppler_taper") = usual.doppler_taper,
               py::arg("clutter") = usual.clutter,
               py::arg("max_accel_mps2") = usual.max_accel_mps2,
-              py::arg("overlap_frames") = usual.overlap_frames);
+              py::arg("overlap_frames") = usual.overlap_frames,
+              py::arg("signal") = usual.signal);
 }
 
 } // namespace gr::dabradar

@@ -78,9 +78,13 @@ void bind_blocks(py::module& m)
              "min_doppler_hz"_a = 5.0);
 
     general<down_converter>(m, "down_converter")
-        .def(py::init([](int up, int down, double offset) {
-            return gnuradio::make_block_sptr<down_converter>(up, down, offset);
-        }))
+        .def(py::init([](int up, int down, double offset, bool wide) {
+                 return gnuradio::make_block_sptr<down_converter>(up, down, offset, wide);
+             }),
+             "up"_a,
+             "down"_a,
+             "offset"_a,
+             "wide"_a = false)
         .def("bad_share", &down_converter::bad_share)
         .def("clipped_share", &down_converter::clipped_share);
 

@@ -2,6 +2,7 @@
 #include "bindings.h"
 #include "dsp/require.h"
 #include "dvbt/equaliser.h"
+#include <gnuradio/dabradar/dvbt.h>
 #include <pybind11/numpy.h>
 
 namespace gr::dabradar {
@@ -65,6 +66,23 @@ py::tuple carrier_roles(int fft_size)
 
 void bind_dvbt(py::module& m)
 {
+    py::class_<dvbt_demod, gr::block, gr::basic_block, dvbt_demod::sptr>(
+        m, "dvbt_demod", "Samples at 64/7 MS/s in; each DVB-T symbol's carriers out.")
+        .def(py::init(&dvbt_demod::make))
+        .def(
+            "status",
+            [](const dvbt_demod& block) { return to_dict(block.status()); },
+            "Lock, counters and the radio's errors so far.")
+        .def("_format", &dvbt_demod::format);
+    py::class_<dvbt_equaliser, gr::block, gr::basic_block, dvbt_equaliser::sptr>(
+        m, "dvbt_equaliser", "Carriers in; CSI out, and the rebuilt reference signal.")
+        .def(py::init(&dvbt_equaliser::make),
+             "estimator"_a = "slepian",
+             "channel_doppler_hz"_a = 5.0)
+        .def("snr_db", &dvbt_equaliser::snr_db, "The mean SNR of a carrier so far.")
+        .def(
+            "mer_db", &dvbt_equaliser::mer_db, "The mean modulation error ratio so far.");
+
     m.def("dvbt_equalise",
           &equalise,
           "Received carriers [symbol, carrier] of an 8 MHz channel in; (decisions, "

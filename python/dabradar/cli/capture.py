@@ -13,7 +13,6 @@ from ..results.digest import Digest
 from ..sources.recording import Location
 from ..sources.sigmf import DATA, META
 from ..sources.stream import STANDARD_INPUT
-from ..sources.tuning import SAMPLE_RATE_HZ
 from .recording import Request
 from .run import Run
 
@@ -23,7 +22,7 @@ class Capture:
     request: Request
     error: str = ""  # Why it cannot be read.
     freq_hz: float = 0.0
-    samples: int = 0
+    duration_s: float = 0.0
     start_time: datetime | None = None  # Without a zone, it is this computer's.
     location: Location | None = None
     assumed: tuple[str, ...] = ()
@@ -33,10 +32,6 @@ class Capture:
     def start_s(self) -> float | None:
         """In Unix seconds."""
         return self.start_time.timestamp() if self.start_time else None
-
-    @property
-    def duration_s(self) -> float:
-        return self.samples / SAMPLE_RATE_HZ
 
 
 def survey(requests: Sequence[Request]) -> list[Capture]:
@@ -64,7 +59,7 @@ def _look_at(request: Request) -> Capture:
     return Capture(
         replace(request, path=first, more_paths=tuple(more)),  # A worker may be in another folder.
         freq_hz=freq_hz,
-        samples=source.samples or 0,
+        duration_s=source.duration_s,
         start_time=feed.start_time,
         location=source.location,
         assumed=tuple(source.assumed),

@@ -9,10 +9,11 @@ import click
 
 from ..receiver.settings import Settings
 from ..results.folder import RunFolder
+from ..signals import DAB, SIGNALS
 from ..sources.radio import Radio
 from ..sources.radio_link import RadioSettings
 from ..sources.recorder import Recorder
-from ..sources.tuning import SAMPLE_RATE_HZ, describe_freq
+from ..sources.tuning import describe_freq
 from ..station import Station
 from .monitor import Monitor
 from .options import (
@@ -20,6 +21,7 @@ from .options import (
     output_options,
     radio_options,
     receiver_options,
+    signal_options,
     tuning_options,
 )
 from .report import print_summary
@@ -45,6 +47,7 @@ from .web import Web, web_option
     default=lambda: time.strftime("dabradar-%Y%m%d-%H%M%S"), show_default="dabradar-DATE-TIME"
 )
 @web_option(linger=False)
+@signal_options
 @receiver_options
 def live(
     freq_hz: float | None,
@@ -68,7 +71,12 @@ def live(
     freq_hz = freq_hz or station.freq_hz
     if freq_hz is None:
         raise click.UsageError("no frequency: give --channel (such as 9A) or --freq")
-    tuning = RadioSettings(device, freq_hz, gain_db, rate_hz or SAMPLE_RATE_HZ)
+    signal = SIGNALS[settings.signal]
+    tuning = RadioSettings(device, freq_hz, gain_db, rate_hz or signal.rate_hz, signal)
+    if signal is not DAB and tuning.driver in ("rtl", "soapy:rtlsdr"):
+        raise click.UsageError(
+            f"an RTL-SDR is too narrow for {signal.title}: give another --device"
+        )
     with contextlib.ExitStack() as held:
         folder = held.enter_context(RunFolder(out, overwrite, save_maps))
         recorder = None

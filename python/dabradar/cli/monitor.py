@@ -6,9 +6,16 @@ from collections import deque
 from collections.abc import Iterator
 
 from ..receiver.maps import Detection, RadarMap
-from ..results.summary import CLIPPED_SHARE, OVERLOAD_ADVICE, Status, Tally, counted
+from ..results.summary import (
+    CLIPPED_SHARE,
+    OVERLOAD_ADVICE,
+    Status,
+    Tally,
+    counted,
+    elapsed_s,
+    signal_of,
+)
 from ..sources.radio_timeline import BACKLOG_S
-from ..sources.tuning import SAMPLE_RATE_HZ
 from ..tracking.assignment import load_solver
 from ..tracking.situation import Situation
 from ..tracking.track import Track
@@ -75,7 +82,7 @@ class Monitor:
             )
         while self._news:
             self._console.print(self._news.popleft())
-        time_s = status["samples"] / SAMPLE_RATE_HZ
+        time_s = elapsed_s(status)
         for event in self._events(status):
             self._console.print(f"{time_s:8.1f} s  {event}")
         state, detail = self._state(status, time_s)
@@ -101,7 +108,7 @@ class Monitor:
     def _state(self, status: Status, time_s: float) -> tuple[str, str]:
         # Judged on the last second alone, so that the warning goes when its cause does.
         samples, clipped = status["samples"], status["clipped_samples"]
-        if samples - self._checked[0] >= SAMPLE_RATE_HZ:
+        if samples - self._checked[0] >= signal_of(status).rate_hz:
             share = (clipped - self._checked[1]) / (samples - self._checked[0])
             self._clipping, self._checked = share > CLIPPED_SHARE, (samples, clipped)
         # A gap breaks the lock, and that is no fault of the antenna's.

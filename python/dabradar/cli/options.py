@@ -11,8 +11,17 @@ from typing import Any
 import click
 
 from ..errors import RadarError
-from ..receiver.settings import CLUTTER_METHODS, DEFAULT_PRESET, PRESETS, TAPERS, TRACKERS, resolve
-from ..sources.tuning import channel_freq_hz, parse_freq_hz, parse_rate_hz
+from ..receiver.settings import (
+    CLUTTER_METHODS,
+    DEFAULT_PRESET,
+    ESTIMATORS,
+    PRESETS,
+    TAPERS,
+    TRACKERS,
+    resolve,
+)
+from ..signals import SIGNALS
+from ..sources.tuning import any_channel_freq_hz, parse_freq_hz, parse_rate_hz
 
 Command = Callable[..., None]
 
@@ -68,9 +77,9 @@ def tuning_options(command: Command) -> Command:
     )
     @click.option(
         "--channel",
-        type=Parsed(channel_freq_hz),
+        type=Parsed(any_channel_freq_hz),
         metavar="BLOCK",
-        help="Band III block, 5A to 13F, in place of --freq.",
+        help="Band III block, 5A to 13F, or UHF channel, 21 to 69, in place of --freq.",
     )
     @functools.wraps(command)
     def wrapper(freq: float | None, channel: float | None, **others: Any) -> None:
@@ -89,7 +98,8 @@ def radio_options(command: Command) -> Command:
             "rate_hz",
             type=Parsed(parse_rate_hz),
             metavar="R",
-            help="2M to 10M, for a radio that cannot run at the default.  [default: 2.048M]",
+            help="For a radio that cannot run at the default: 2M to 10M, or 6M to 25M for DVB-T.  "
+            "[default: 2.048M, or 9.142857M]",
         ),
         click.option(
             "--gain",
@@ -133,13 +143,44 @@ _SETTINGS: dict[str, tuple[Any, str | None, str]] = {
 }
 
 
+_ONLY_FOR = {
+    "dab": ("tracker", "alpha", "cancel_limiting"),
+    "dvbt": ("estimator", "channel_doppler_hz"),
+}
+signal_option = click.option(
+    "--signal", type=_choice(SIGNALS), help="The kind of broadcast.  [default: dab]"
+)
+
+
+def signal_options(command: Command) -> Command:
+    """Add --signal and DVB-T's settings, for the `receiver_options` below it."""
+    command = click.option(
+        "--channel-doppler-hz",
+        type=number(0, 500),
+        metavar="HZ",
+        help="DVB-T: the fastest path to follow; about 50 in an aircraft.  [default: 5]",
+    )(command)
+    command = click.option(
+        "--estimator",
+        type=_choice(ESTIMATORS),
+        help="DVB-T: how the channel is estimated.  [default: slepian]",
+    )(command)
+    return signal_option(command)
+
+
 def receiver_options(command: Command) -> Command:
     """Add --preset and a flag for each setting. The command gets `settings`."""
 
     @functools.wraps(command)
     def wrapper(preset: str, **others: Any) -> None:
-        overrides = {name: others.pop(name) for name in _SETTINGS}
-        command(settings=resolve(preset, **overrides), **others)
+        names = (*_SETTINGS, "signal", *_ONLY_FOR["dvbt"])
+        overrides = {name: others.pop(name, None) for name in names}
+        settings = resolve(preset, **overrides)
+        for signal, own in _ONLY_FOR.items():
+            for name in own:
+                if overrides[name] is not None and signal != settings.signal:
+                    raise click.UsageError(f"--{name.replace('_', '-')} is for --signal {signal}")
+        command(settings=settings, **others)
 
     for name, (kind, metavar, text) in reversed(_SETTINGS.items()):
         values = {preset: getattr(settings, name) for preset, settings in PRESETS.items()}

@@ -17,7 +17,7 @@ from ..sources.recording import FORMATS
 from ..sources.tuning import parse_rate_hz
 from ..station import Station
 from .capture import each_once, survey
-from .options import Parsed, output_options, receiver_options, tuning_options
+from .options import Parsed, output_options, receiver_options, signal_options, tuning_options
 from .recording import Request
 from .report import print_summary, run_to_end
 from .run import Run
@@ -36,7 +36,8 @@ from .web import Web, web_option
     "rate_hz",
     type=Parsed(parse_rate_hz),
     metavar="R",
-    help="Sample rate, 2M to 10M.  [default: from the header, name or signal, else 2.048M]",
+    help="Sample rate, 2M to 10M; for DVB-T, 6M to 25M.  "
+    "[default: from the header, name or signal, else 2.048M or 9.142857M]",
 )
 @click.option(
     "--format",
@@ -65,6 +66,7 @@ from .web import Web, web_option
 @station_options()
 @log_options
 @web_option(linger=True)
+@signal_options
 @receiver_options
 def process(
     recordings: tuple[str, ...],
@@ -84,7 +86,7 @@ def process(
     web: Web | None,
     settings: Settings,
 ) -> None:
-    """Turn recordings of a DAB broadcast into range-Doppler maps, detections and tracks.
+    """Turn recordings of a broadcast into range-Doppler maps, detections and tracks.
 
     RECORDING is a WAV, SigMF, .uff or headerless I/Q file, a pipe, or - for standard input. What
     its header, name and content say need not be given. --freq or --channel picks the ensemble.
@@ -92,7 +94,9 @@ def process(
     array is one multi-channel SigMF recording, or --array and a recording for each channel.
     """
     requests = [
-        Request(path, sample_format, rate_hz, freq_hz, station.freq_hz, start_time)
+        Request(
+            path, sample_format, rate_hz, freq_hz, station.freq_hz, start_time, settings.signal
+        )
         for path in recordings
     ]
     if one_array:
@@ -103,6 +107,8 @@ def process(
         raise click.UsageError("--scheduler needs an address, and no --workers")
     if len(requests) > 1 and start_time:
         raise click.UsageError("--start-time is for one recording: several must tell their own")
+    if compare and settings.signal != "dab":
+        raise click.UsageError("--compare is for DAB's trackers")
     if compare == settings.tracker:
         raise click.UsageError(f"--compare needs another tracker than the run's own, {compare}")
     if len(requests) == 1 and not (compare or scheduler):

@@ -23,6 +23,7 @@ class Request:
     freq_hz: float | None
     station_freq_hz: float | None  # Only for a recording that does not tell its own.
     start_time: datetime | None
+    signal: str = "dab"
     more_paths: tuple[str, ...] = ()  # The further channels of an array.
 
     @property
@@ -38,6 +39,7 @@ class Request:
             self.rate_hz,
             freq_hz=self.freq_hz,
             channels=None,
+            signal=self.signal,
         )
         if not (freq_hz := source.freq_hz or self.station_freq_hz):
             raise RadarError(f"{self.name} has no frequency: give --freq or --channel")

@@ -38,8 +38,7 @@ def print_summary(summary: dict[str, Any], out: Path) -> None:
         "Signal": f"{counted(summary['frames'], 'frame')}, SNR {figure('snr_db', '{:.1f} dB')}, "
         f"carrier offset {figure('cfo_hz', '{:+z,.0f} Hz')}, "
         f"sampler {figure('sfo_ppm', '{:+z.1f} ppm')}",
-        "Ensemble": f"{describe_ensemble(summary['ensemble'])}, "
-        f"TII {describe_transmitters(summary['transmitters'])}",
+        **_broadcast(summary),
         "Radar": f"{counted(summary['detections'], 'detection')} "
         f"in {counted(summary['maps'], 'map')}, {counted(summary['tracks'], 'track')}, "
         f"noise floor {figure('floor_db', '{:.1f} dB')}",
@@ -51,6 +50,14 @@ def print_summary(summary: dict[str, Any], out: Path) -> None:
         say(f"{'' if n else 'ADS-B':<9}{line}")
     for warning in summary["warnings"]:
         say(f"{'Warning':<9}{warning}")
+
+
+def _broadcast(summary: dict[str, Any]) -> dict[str, str]:
+    if found := summary.get("dvbt"):
+        form = "{bandwidth_mhz} MHz, {mode}, guard {guard}, {constellation}"
+        return {"DVB-T": f"{form.format(**found)}, MER {summary['mer_db']:.1f} dB"}
+    tii = describe_transmitters(summary["transmitters"])
+    return {"Ensemble": f"{describe_ensemble(summary['ensemble'])}, TII {tii}"}
 
 
 @contextlib.contextmanager

@@ -12,12 +12,14 @@ from gnuradio import gr
 
 from ..array.receiver import array_receiver
 from ..errors import RadarError
+from ..receiver.beam import beam_receiver
 from ..receiver.chain import receiver
 from ..receiver.maps import RadarMap, map_sink
 from ..receiver.settings import Settings
 from ..results.digest import Digest
 from ..results.folder import RunFolder
 from ..results.summary import Status, summarise, why_no_map
+from ..signals import DAB, SIGNALS
 from ..sources.radio_timeline import Delivery
 from ..sources.tuning import describe_freq
 from .pipeline import Pipeline
@@ -34,7 +36,7 @@ class Feed:
 
     block: Any
     description: dict[str, Any]  # For summary.json; `name` also heads the picture.
-    advice: str  # What to try when no DAB signal is found.
+    advice: str  # What to try when no signal is found.
     check: Callable[[], None] = lambda: None  # Raises RadarError once the source has failed.
     delivery: Callable[[], Delivery] = Delivery
     clipped_share: Callable[[], float] | None = None  # If a filter hides it from the receiver.
@@ -63,12 +65,12 @@ class Run(Pipeline):
         self.watchers: list[Callable[[Status], None]] = []
         self.filters: list[Any] = []  # Blocks between the feed and the receiver.
         self.freq_hz, self.channels = freq_hz, channels
+        self.signal = SIGNALS[settings.signal]
         self._folder = folder
         self._settings = {"freq_hz": freq_hz, **asdict(settings)}
+        of_array = array_receiver if self.signal is DAB else beam_receiver
         self._receiver = (
-            array_receiver(channels, **self._settings)
-            if channels > 1
-            else receiver(**self._settings)
+            of_array(channels, **self._settings) if channels > 1 else receiver(**self._settings)
         )
         self._sink = map_sink(self._on_map)
         self._summary_due = self._picture_due = 0.0

@@ -23,11 +23,10 @@ from ..simulation.demo_sky import identified
 from ..simulation.dongle import converter_codes
 from ..simulation.fields import number
 from ..simulation.flights import LEVEL_DB, fly
-from ..simulation.transmitter import FRAME_S, FRAME_SAMPLES, SAMPLE_RATE_HZ
 from ..station import Site, Station
 from ..station.clock import describe_span
 from ..station.station import is_network
-from .options import tuning_options
+from .options import signal_option, tuning_options
 from .station import log_options, station_options
 from .terminal import say
 
@@ -62,6 +61,7 @@ MIN_LOG_S, MAX_LOG_S = 5.0, 600.0  # The length that a log may give without --se
     metavar="FILE",
     help="A scene in JSON, such as a .truth.json.  [default: the demo's scene]",
 )
+@signal_option
 @click.option("--seconds", type=float, help="Length, rounded to whole frames of 96 ms.")
 @click.option("--snr-db", type=float, help="Signal-to-noise ratio of each carrier.")
 @click.option("--ppm", type=float, help="How fast the dongle's crystal runs.")
@@ -102,6 +102,7 @@ MIN_LOG_S, MAX_LOG_S = 5.0, 600.0  # The length that a log may give without --se
 def simulate(
     out: str,
     scene_path: str | None,
+    signal: str | None,
     seconds: float | None,
     echoes: tuple[tuple[float, ...], ...],
     bearings_deg: tuple[float, ...],
@@ -118,13 +119,12 @@ def simulate(
     The other flags override the scene's values. With an ADS-B log and a station, the echoes are
     those of the log's aircraft, for the whole log unless --start-time or --seconds says less.
     """
-    scene = identified(simulation.DEMO_SCENE, station)
-    if scene_path is not None:
-        scene = simulation.Scene.load(scene_path)
+    scene = _base_scene(scene_path, signal, station)
+    frame_s = scene.waveform.frame_s
     fields["freq_hz"] = fields["freq_hz"] or station.freq_hz
     changes = {name: value for name, value in fields.items() if value is not None}
     if seconds is not None:
-        changes["frames"] = round(number("--seconds", seconds, FRAME_S, 10**7) / FRAME_S)
+        changes["frames"] = round(number("--seconds", seconds, frame_s, 10**7) / frame_s)
     if station.array:
         changes.update(array=station.array, static=_from_transmitter(scene, station))
     if bearings_deg:
@@ -140,7 +140,7 @@ def simulate(
     if adsb:
         level_db = number("--level-db", level_db, -200, 20)
         start_time, frames, flown = _fly(
-            adsb, station, start_time, changes.get("frames"), level_db
+            adsb, station, start_time, changes.get("frames"), frame_s, level_db
         )
         changes.update(frames=frames, echoes=(*echoes, *flown))
     scene = dataclasses.replace(scene, **changes)
@@ -150,7 +150,7 @@ def simulate(
     form = FORMATS[format_name or narrowest]
 
     data, meta, truth = _paths(out, overwrite)
-    frame_bytes = scene.channels * FRAME_SAMPLES * 2 * np.dtype(form.dtype).itemsize
+    frame_bytes = scene.channels * scene.waveform.frame_samples * 2 * np.dtype(form.dtype).itemsize
     _make_room(data.parent, scene.frames * frame_bytes)
     screen = sys.stderr if sys.stderr.isatty() else io.StringIO()
     # Nested, so that none of the three is replaced until all the samples are written.
@@ -164,7 +164,7 @@ def simulate(
         meta_file.write(_sigmf_meta(scene, form, start_time, station.receiver).encode())
         for block in blocks:
             data_file.write(_encode(block, form))
-    say(f"Wrote {scene.frames * FRAME_S:.2f} s at {scene.freq_hz / 1e6:.3f} MHz to {data}")
+    say(f"Wrote {scene.frames * frame_s:.2f} s at {scene.freq_hz / 1e6:.3f} MHz to {data}")
     say(f"Its truth is in {truth}")
 
 
@@ -176,20 +176,39 @@ def _from_transmitter(scene: simulation.Scene, station: Station) -> list[simulat
     return [aimed if path is direct else path for path in scene.static]
 
 
+def _base_scene(path: str | None, signal: str | None, station: Station) -> simulation.Scene:
+    if path is None:
+        return (
+            simulation.DVBT_SCENE
+            if signal == "dvbt"
+            else identified(simulation.DEMO_SCENE, station)
+        )
+    scene = simulation.Scene.load(path)
+    if signal is None or (signal == "dvbt") == bool(scene.dvbt):
+        return scene
+    dvbt = simulation.Dvbt() if signal == "dvbt" else None
+    return dataclasses.replace(scene, dvbt=dvbt, ensemble_id=None, label="", tii=())
+
+
 def _fly(
-    source: str, station: Station, start: datetime | None, frames: int | None, level_db: float
+    source: str,
+    station: Station,
+    start: datetime | None,
+    frames: int | None,
+    frame_s: float,
+    level_db: float,
 ) -> tuple[datetime, int, tuple[simulation.PathEcho, ...]]:
     geometry = station.required_geometry()
-    seconds = frames * FRAME_S if frames else math.inf
+    seconds = frames * frame_s if frames else math.inf
     log = read_log(source, station.adsb_zone, start.timestamp() if start else None, seconds)
     start_s = start.timestamp() if start else round(log.first_s, 3)
     if not frames:
         if log.last_s - start_s > MAX_LOG_S:
             span = describe_span(log.first_s, log.last_s)
             raise RadarError(f"the ADS-B log covers {span}: choose a part with --seconds")
-        frames = round(max(log.last_s - start_s, MIN_LOG_S) / FRAME_S)
-    flown = fly(log.traffic, geometry, start_s, frames * FRAME_S, level_db, bool(station.array))
-    span = describe_span(start_s, start_s + frames * FRAME_S)
+        frames = round(max(log.last_s - start_s, MIN_LOG_S) / frame_s)
+    flown = fly(log.traffic, geometry, start_s, frames * frame_s, level_db, bool(station.array))
+    span = describe_span(start_s, start_s + frames * frame_s)
     if not flown:
         raise RadarError(f"no aircraft of the ADS-B log is within range of the station, {span}")
     for assumption in log.assumed:
@@ -228,9 +247,10 @@ def _sigmf_meta(
 ) -> str:
     header = {
         "core:datatype": form.datatype,
-        "core:sample_rate": float(SAMPLE_RATE_HZ),
+        "core:sample_rate": float(scene.waveform.sample_rate_hz),
         "core:version": "1.0.0",
-        "core:description": "A simulated DAB broadcast, from dabradar simulate",
+        "core:description": f"A simulated {'DVB-T' if scene.dvbt else 'DAB'} broadcast, "
+        "from dabradar simulate",
     }
     capture: dict[str, Any] = {"core:sample_start": 0, "core:frequency": scene.freq_hz}
     if scene.array:

@@ -17,8 +17,8 @@ from ..adsb.truth import Truth
 from ..errors import RadarError
 from ..results.folder import RunFolder
 from ..results.summary import Status
+from ..signals import DAB
 from ..sources.reader import recording_source
-from ..sources.tuning import SAMPLE_RATE_HZ
 from ..station import Geometry, Site, Station
 from ..station.station import is_network
 from ..tracking.situation import Labeller, Situation
@@ -35,7 +35,10 @@ def attach(truth: Truth, run: Run, folder: RunFolder, min_doppler_hz: float) -> 
         geometry()
         return truth.label(situation, min_doppler_hz)
 
-    run.compass.aim(truth.station, run.channels, run.freq_hz, geometry)
+    if run.signal is DAB:
+        run.compass.aim(truth.station, run.channels, run.freq_hz, geometry)
+    elif truth.station.array:
+        run.compass.doubts = [f"no bearings: {run.signal.title} does not give them"]
     run.labeller = label
     run.reporters.append(lambda summary: _report(truth, summary, folder))
 
@@ -72,7 +75,7 @@ def recorded_truth(
         start = start_time or source.start_time
         if not (start or is_network(name)):
             raise RadarError("ADS-B needs the time of the first sample: give --start-time")
-        seconds = source.samples / SAMPLE_RATE_HZ if source.samples else math.inf
+        seconds = source.duration_s or math.inf
         log = read_log(name, zone, start.timestamp() if start else None, seconds)
     except RadarError as error:
         if adsb:
@@ -106,8 +109,7 @@ class BatchTruth:
             whole = readable[0]
             if timed:
                 end_s = max((c.start_s or 0) + c.duration_s for c in timed)
-                samples = round((end_s - (timed[0].start_s or 0)) * SAMPLE_RATE_HZ)
-                whole = replace(timed[0], samples=samples)
+                whole = replace(timed[0], duration_s=end_s - (timed[0].start_s or 0))
             # With no recording's name, no log is looked for beside one.
             path = whole.request.path if len(readable) == 1 else ""
             self.current, self.assumed = recorded_truth(station, adsb, path, whole, None)

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any
 import click
 from gnuradio import gr
 
-from ..sources.tuning import SAMPLE_RATE_HZ
 from ..station import Station
 from ..web.address import DEFAULT_PORT, Address, is_loopback, parse_address
 from .options import Command, Parsed
@@ -39,7 +38,7 @@ class Web:
         run.observers.append(board.post)
         run.watchers.append(board.watch)
         if pace:
-            run.filters.append(blocks.throttle(gr.sizeof_gr_complex, SAMPLE_RATE_HZ))
+            run.filters.append(blocks.throttle(gr.sizeof_gr_complex, run.signal.rate_hz))
         say(announcement(self._address))
 
 

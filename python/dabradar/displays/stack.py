@@ -27,7 +27,7 @@ RANGE_LABEL, DOPPLER_LABEL = "Bistatic range (km)", "Doppler (Hz)"
 
 
 class MapStack:
-    """Adds up maps that share their axes, in constant memory."""
+    """Adds up the maps that share the first one's axes, in constant memory."""
 
     def __init__(self) -> None:
         self.maps = 0
@@ -41,6 +41,8 @@ class MapStack:
             self._range_km, self._doppler_hz = radar_map.range_m / 1e3, radar_map.doppler_hz
             self._sum = np.zeros_like(radar_map.power)
             self._first_s = radar_map.time_s
+        elif not self._has_axes(radar_map.range_m / 1e3, radar_map.doppler_hz):
+            return
         # A noiseless signal has a floor of zero.
         self._sum += radar_map.power * (1 / np.fmax(radar_map.floor, np.float32(1e-25)))
         self._detections.extend((d.range_m / 1e3, d.doppler_hz) for d in radar_map.detections)
@@ -53,10 +55,18 @@ class MapStack:
             self._range_km, self._doppler_hz = capture._range_km, capture._doppler_hz
             self._sum = np.zeros_like(capture._sum)
             self._first_s, self._last_s = capture._first_s, capture._last_s
+        elif not self._has_axes(capture._range_km, capture._doppler_hz):
+            return
         self._sum += capture._sum
         self._detections += capture._detections
         self.maps += capture.maps
         self._captures += 1
+
+    def _has_axes(self, range_km: np.ndarray, doppler_hz: np.ndarray) -> bool:
+        """Those of DVB-T depend on how its transmitter is set."""
+        return np.array_equal(range_km, self._range_km) and np.array_equal(
+            doppler_hz, self._doppler_hz
+        )
 
     def observe(self, situation: Situation) -> None:
         self.traces.add(situation)

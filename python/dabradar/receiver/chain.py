@@ -7,23 +7,16 @@ from gnuradio import gr
 
 from .. import dabradar_python as native
 from ..errors import RadarError
-from ..identity.reader import IdentityReader
-from .settings import Settings, resolve
-
-
-def _tracker(settings: Settings) -> gr.basic_block:
-    if settings.tracker == "coherent":
-        return native.coherent_tracker(settings.cancel_limiting)
-    if settings.tracker == "open_loop":
-        return native.open_loop_tracker()
-    return native.posterior_tracker(settings.alpha, map_direct=settings.tracker == "map_direct")
+from .front_ends import FRONT_ENDS
+from .settings import resolve
 
 
 class receiver(gr.hier_block2):
     """The whole radar.
 
-    In: complex samples at 2.048 MS/s, centred on a DAB ensemble at `freq_hz`. Out: the map
-    stream with its detections, for `map_sink` or a display; and the message port `detections`.
+    In: complex samples at 2.048 MS/s, centred on a DAB ensemble at `freq_hz`; or, with
+    signal="dvbt", at 64/7 MS/s on a DVB-T channel. Out: the map stream with its detections, for
+    `map_sink` or a display; and the message port `detections`.
     `settings` are those of `Settings`; one that is None or absent is the preset's.
     """
 
@@ -34,22 +27,19 @@ class receiver(gr.hier_block2):
             gr.io_signature(1, 1, gr.sizeof_float),
         )
         self.settings = chosen = resolve(preset, **settings)
-        self._sync = native.frame_sync()
-        self._identity = IdentityReader()
-        self._demod = native.ofdm_demod()
         try:
-            tracker = _tracker(chosen)
+            self._front_end = FRONT_ENDS[chosen.signal](chosen)
             maps = native.range_doppler(freq_hz, **chosen.of_maps())
             detector = native.detector(chosen.false_alarms_per_map, chosen.min_doppler_hz)
         except ValueError as error:
             raise RadarError(str(error)) from None
 
-        self.connect(self, self._sync, self._demod, tracker, maps, detector, self)
+        self.connect(self, *self._front_end.blocks, maps, detector, self)
         self.message_port_register_hier_out("detections")
         self.msg_connect(detector, "detections", self, "detections")
 
     def status(self) -> dict[str, Any]:
         """`frame_sync`'s status; `snr_db`, which is NaN before the first frame; and
-        `ensemble`, `transmitters` and `static_channel`, as docs/identity.md has them."""
-        identity = self._identity.read(self._sync._clues())
-        return {**self._sync.status(), "snr_db": self._demod.snr_db(), **identity}
+        `ensemble`, `transmitters` and `static_channel`, as docs/identity.md has them.
+        For DVB-T those three are empty, and there are `dvbt` and `mer_db` (docs/dvbt.md)."""
+        return {"signal": self.settings.signal, **self._front_end.status()}

@@ -6,8 +6,10 @@ from numbers import Integral
 from typing import Any
 
 from ..errors import RadarError
+from ..signals import signal_named
 
 TRACKERS = ("coherent", "posterior", "map_direct", "open_loop")
+ESTIMATORS = ("slepian", "exponential", "classic")
 CLUTTER_METHODS = ("subtract", "difference")
 TAPERS = ("none", "hann")
 
@@ -29,11 +31,15 @@ class Settings:
     max_accel_mps2: float = 6.0
     false_alarms_per_map: float = 0.1
     min_doppler_hz: float = 5.0
+    signal: str = "dab"
+    # These two are to DVB-T what tracker, alpha and cancel_limiting are to DAB.
+    estimator: str = "slepian"
+    channel_doppler_hz: float = 5.0
 
     def of_maps(self) -> dict[str, Any]:
         """The arguments of `range_doppler`."""
         names = "cpi_frames ranges range_taper doppler_taper clutter max_accel_mps2 overlap_frames"
-        return {name: getattr(self, name) for name in names.split()}
+        return {name: getattr(self, name) for name in (*names.split(), "signal")}
 
 
 PRESETS = {
@@ -62,6 +68,8 @@ def resolve(preset: str | None = None, **overrides: Any) -> Settings:
             raise RadarError(f"{name} must be a small whole number, not {given[name]!r}")
     settings = replace(PRESETS[preset], **given)
     _require_choice("the tracker", settings.tracker, TRACKERS)
+    _require_choice("the estimator", settings.estimator, ESTIMATORS)
+    signal_named(settings.signal)
     if not 0 <= settings.alpha < 1:  # whichever the tracker, since summary.json records it
         raise RadarError("alpha must be at least 0 and under 1")
     return settings

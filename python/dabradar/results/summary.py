@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..receiver.maps import RadarMap
-from ..sources.tuning import SAMPLE_RATE_HZ
+from ..signals import DAB, FRAME_S, SIGNALS, Signal
 from ..tracking.situation import Situation
 
 FORMAT_VERSION = 1
@@ -17,6 +17,15 @@ OVERLOAD_ADVICE = "close other programs, or try fewer --ranges or --preset paper
 _COUNTS = ("resyncs", "bad_samples", "clipped_samples", "reconnects", "overloads")
 
 Status = dict[str, Any]  # That of receiver.status(), with the fields of the source's Delivery.
+
+
+def signal_of(status: Status) -> Signal:
+    return SIGNALS[status.get("signal", DAB.name)]
+
+
+def elapsed_s(status: Status) -> float:
+    """How much signal the receiver has taken."""
+    return float(status.get("samples", 0) / signal_of(status).rate_hz)
 
 
 @dataclass
@@ -51,7 +60,7 @@ def summarise(
         "source": source,
         "settings": settings,
         "start_utc": status["start_utc"],
-        "duration_s": status["samples"] / SAMPLE_RATE_HZ,
+        "duration_s": elapsed_s(status),
         "frames": status["frames"],
         "maps": tally.maps,
         "detections": tally.detections,
@@ -64,8 +73,15 @@ def summarise(
         "floor_db": _rounded(tally.floor_db),
         "ensemble": status["ensemble"],
         "transmitters": status["transmitters"],
+        **_of_dvbt(status),
         "warnings": delivery_warnings(status) + signal_warnings(status),
     }
+
+
+def _of_dvbt(status: Status) -> dict[str, Any]:
+    if "dvbt" not in status:
+        return {}
+    return {"dvbt": status["dvbt"], "mer_db": _rounded(status["mer_db"])}
 
 
 def delivery_warnings(status: Status) -> list[str]:
@@ -99,8 +115,10 @@ def signal_warnings(status: Status) -> list[str]:
             "samples went missing or the signal faded"
         )
     # Any recording may begin and end with part of a frame.
-    if frames < 0.9 * (samples / FRAME_SAMPLES - 3):
-        warnings.append(f"only {frames * FRAME_SAMPLES / samples:.0%} of the signal was in lock")
+    if frames < 0.9 * (elapsed_s(status) / FRAME_S - 3):
+        warnings.append(
+            f"only {frames * FRAME_S / elapsed_s(status):.0%} of the signal was in lock"
+        )
     if status["bad_samples"]:
         warnings.append(f"{counted(status['bad_samples'], 'NaN or infinite sample')} read as zero")
     if status["clipped_samples"] > CLIPPED_SHARE * samples:
@@ -116,10 +134,11 @@ def signal_warnings(status: Status) -> list[str]:
 
 
 def why_no_map(status: Status, cpi_frames: int, advice: str) -> str:
-    """The cause of a run without a single map. `advice` is for when no DAB signal was found."""
+    """The cause of a run without a single map. `advice` is for when no signal was found."""
     samples, frames = status["samples"], status["frames"]
-    seconds = f"{samples / SAMPLE_RATE_HZ:.3g} s"
-    if status["overloads"] or status["outage_s"] > samples / SAMPLE_RATE_HZ / 2:
+    title = signal_of(status).title
+    seconds = f"{elapsed_s(status):.3g} s"
+    if status["overloads"] or status["outage_s"] > elapsed_s(status) / 2:
         return f"no map in {seconds}: {'; '.join(delivery_warnings(status))}"
     if frames and status["resyncs"]:
         return (
@@ -135,10 +154,10 @@ def why_no_map(status: Status, cpi_frames: int, advice: str) -> str:
     # Bytes that are not floats read as one NaN in 128 samples.
     if status["bad_samples"] > samples / 1000:
         share = status["bad_samples"] / samples
-        return f"no DAB signal, and {share:.1%} of the samples are NaN or infinite: {advice}"
-    if samples < 2 * FRAME_SAMPLES:
-        return f"too short: no whole DAB frame (96 ms) found in {samples} samples"
-    return f"no DAB signal found in {seconds}: {advice}"
+        return f"no {title} signal, and {share:.1%} of the samples are NaN or infinite: {advice}"
+    if elapsed_s(status) < 2 * FRAME_S:
+        return f"too short: no whole {title} frame (96 ms) found in {samples} samples"
+    return f"no {title} signal found in {seconds}: {advice}"
 
 
 def counted(number: int, noun: str) -> str:

@@ -1,12 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A DAB transmitter, the paths from it and a dongle: samples whose truth is known."""
+"""A DAB or DVB-T transmitter, the paths from it and a dongle: samples whose truth is known."""
 
-from .scene import DEMO_SCENE, Echo, PathEcho, Scene, StaticPath, Tii
+from .dvbt import Dvbt
+from .scene import DEMO_SCENE, DVBT_SCENE, Echo, PathEcho, Scene, StaticPath, Tii
 from .simulator import simulate
 from .source import scene_source
 
 __all__ = [
     "DEMO_SCENE",
+    "DVBT_SCENE",
+    "Dvbt",
     "Echo",
     "PathEcho",
     "Scene",

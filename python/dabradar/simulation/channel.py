@@ -11,37 +11,32 @@ import numpy as np
 
 from .multiplex import fic_dibits
 from .oscillators import PhaseNoise, phasor, tones
-from .scene import MAX_DELAY_SAMPLES, REPLAY_S, SPEED_OF_LIGHT_MPS, Echo, PathEcho, Scene
-from .transmitter import (
-    BINS,
-    FFT_SIZE,
-    FRAME_SAMPLES,
-    GUARD_SAMPLES,
-    NULL_EDGES,
-    SAMPLE_RATE_HZ,
-    SYMBOL_EDGES,
-    identification,
-    limit_peaks,
-    modulate,
-    periods,
-    random_dibits,
+from .scene import (
+    MAX_DELAY_SAMPLES,
+    MAX_RANGE_M,
+    REPLAY_S,
+    SPEED_OF_LIGHT_MPS,
+    Echo,
+    PathEcho,
+    Scene,
 )
-
-_CHIRP_FFT_SIZE = 4096
-_ROW_SAMPLES = _CHIRP_FFT_SIZE - len(BINS) + 1  # a symbol, with room for a fast sampler
+from .transmitter import NULL_EDGES, identification, limit_peaks, modulate, periods, random_dibits
+from .waveform import Waveform
 
 
 def receive(scene: Scene, rng: np.random.Generator) -> Iterator[np.ndarray]:
-    """Yield the sum of all paths for ever, FRAME_SAMPLES at a time, with unit static power.
+    """Yield the sum of all paths for ever, a frame at a time, with unit static power.
 
     For an array, each block is [antenna, sample].
     """
-    channel = _Channel(scene, rng)
+    channel, form = _Channel(scene, rng), scene.waveform
+    length = form.frame_samples
+    spread = max(MAX_DELAY_SAMPLES, round(MAX_RANGE_M / SPEED_OF_LIGHT_MPS * form.sample_rate_hz))
     # The block that leaves next, one more frame, and room for the spread of delays.
-    pending = np.zeros((scene.channels, 2 * FRAME_SAMPLES + 3 * MAX_DELAY_SAMPLES), np.complex64)
+    pending = np.zeros((scene.channels, 2 * length + 3 * spread), np.complex64)
     origin = 0
-    for frame in itertools.count((scene.start - MAX_DELAY_SAMPLES) // FRAME_SAMPLES):
-        edges = frame * FRAME_SAMPLES - scene.start + SYMBOL_EDGES
+    for frame in itertools.count((scene.start - spread) // length):
+        edges = frame * length - scene.start + form.symbol_edges
         for bearing_deg, (bounds, rows) in channel.arrivals(frame, edges):
             steering = _steering(scene, bearing_deg)
             spans = itertools.pairwise((bounds - origin).tolist())
@@ -52,10 +47,10 @@ def receive(scene: Scene, rng: np.random.Generator) -> Iterator[np.ndarray]:
                         part if steering is None else steering * part
                     )
         complete = (edges[-1] - MAX_DELAY_SAMPLES) * scene.sampler_ratio
-        while complete >= origin + FRAME_SAMPLES:
-            yield pending[:, :FRAME_SAMPLES] if scene.array else pending[0, :FRAME_SAMPLES]
-            pending = np.pad(pending[:, FRAME_SAMPLES:], ((0, 0), (0, FRAME_SAMPLES)))
-            origin += FRAME_SAMPLES
+        while complete >= origin + length:
+            yield pending[:, :length] if scene.array else pending[0, :length]
+            pending = np.pad(pending[:, length:], ((0, 0), (0, length)))
+            origin += length
 
 
 def _steering(scene: Scene, bearing_deg: float | None) -> np.ndarray | None:
@@ -73,6 +68,7 @@ class _Channel:
         self._scene = scene
         # A stream each, so that one more echo or transmitter changes nothing else.
         self._data, static, echoes, noise = map(np.random.default_rng, rng.integers(2**63, size=4))
+        self._dvbt = scene.dvbt.frames(self._data) if scene.dvbt else None
         self._static_cycles = static.random(len(scene.static))
         self._echo_cycles = echoes.random(len(scene.echoes))
         noise_seed = noise.integers(2**63)
@@ -83,7 +79,8 @@ class _Channel:
         # Paths less than a sample or two apart interfere, so their powers do not simply add.
         gains = np.array([10 ** (path.level_db / 20) for path in scene.static])
         delays = np.array([path.delay_samples for path in scene.static])
-        cycles = self._static_cycles - np.outer(BINS[BINS != 0], delays) / FFT_SIZE
+        bins, size = scene.waveform.bins, scene.waveform.fft_size
+        cycles = self._static_cycles - np.outer(bins[bins != 0], delays) / size
         response = (gains * np.exp(2j * np.pi * cycles)).sum(axis=1)
         self._static_gains = gains / np.sqrt(np.mean(np.abs(response) ** 2))
 
@@ -91,14 +88,11 @@ class _Channel:
         self, frame: int, edges: np.ndarray
     ) -> Iterator[tuple[float | None, tuple[np.ndarray, np.ndarray]]]:
         """Send the next frame, its symbols' edges at `edges`; yield each bearing and `_sample`."""
-        scene = self._scene
-        dibits = random_dibits(self._data)
-        if scene.ensemble_id is not None:
-            dibits[:3] = fic_dibits(scene.ensemble_id, scene.label, frame)
-        spectra = modulate(dibits)
+        scene, form = self._scene, self._scene.waveform
+        spectra = next(self._dvbt) if self._dvbt else self._dab_spectra(frame)
         if scene.clip_db is not None:
-            spectra = limit_peaks(spectra, scene.clip_db)
-        intervals_s = np.diff(SYMBOL_EDGES, prepend=0) / SAMPLE_RATE_HZ
+            spectra = limit_peaks(spectra, scene.clip_db, form)
+        intervals_s = np.diff(form.symbol_edges, prepend=0) / form.sample_rate_hz
         wander = {n: noise.advance(intervals_s)[1:] for n, noise in self._oscillators.items()}
 
         for path, gain, cycles in zip(
@@ -107,25 +101,34 @@ class _Channel:
             instants = (edges + path.delay_samples) * scene.sampler_ratio
             yield (
                 path.bearing_deg,
-                _sample(spectra, instants, gain, cycles + wander[path.transmitter]),
+                _sample(form, spectra, instants, gain, cycles + wander[path.transmitter]),
             )
             for code in scene.tii:
                 if code.transmitter == path.transmitter and frame % 2 == 0:
                     null = instants[0] + (NULL_EDGES - NULL_EDGES[-1]) * scene.sampler_ratio
                     still = np.full(len(null), cycles + wander[path.transmitter][0])
                     sent = identification(code.main_id, code.sub_id)
-                    yield path.bearing_deg, _sample(sent, null, gain, still, NULL_EDGES)
+                    yield path.bearing_deg, _sample(form, sent, null, gain, still, NULL_EDGES)
         for echo, cycles in zip(scene.echoes, self._echo_cycles, strict=True):
             range_m = self._range_on_arrival_m(echo, edges)
             if range_m is not None:
                 light_s = range_m / SPEED_OF_LIGHT_MPS
-                instants = (edges + light_s * SAMPLE_RATE_HZ) * scene.sampler_ratio
+                instants = (edges + light_s * form.sample_rate_hz) * scene.sampler_ratio
                 carrier = cycles + wander[0] - light_s * scene.freq_hz
                 bearing_deg = echo.bearing_at(self._scene_time_s(edges).mean())
-                yield bearing_deg, _sample(spectra, instants, 10 ** (echo.level_db / 20), carrier)
+                yield (
+                    bearing_deg,
+                    _sample(form, spectra, instants, 10 ** (echo.level_db / 20), carrier),
+                )
+
+    def _dab_spectra(self, frame: int) -> np.ndarray:
+        dibits = random_dibits(self._data)
+        if self._scene.ensemble_id is not None:
+            dibits[:3] = fic_dibits(self._scene.ensemble_id, self._scene.label, frame)
+        return modulate(dibits)
 
     def _scene_time_s(self, edges: np.ndarray) -> np.ndarray:
-        sent_s = edges / SAMPLE_RATE_HZ
+        sent_s = edges / self._scene.waveform.sample_rate_hz
         if self._scene.frames is None:
             sent_s -= max(sent_s.mean() // REPLAY_S, 0) * REPLAY_S
         return sent_s
@@ -142,47 +145,56 @@ class _Channel:
 
 
 def _sample(
+    form: Waveform,
     spectra: np.ndarray,
     instants: np.ndarray,
     gain: float,
     cycles: np.ndarray,
-    sent: np.ndarray = SYMBOL_EDGES,
+    sent: np.ndarray | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Sample one path's copy of a frame.
 
-    The symbols' edges, `sent`, arrive at `instants`, in the receiver's samples, with the carrier
-    phases `cycles`. Returns the first sample after each edge, and a row of samples a symbol.
+    The symbols' edges, `sent` or else the waveform's, arrive at `instants`, in the receiver's
+    samples, with the carrier phases `cycles`.
+    Returns the first sample after each edge, and a row of samples a symbol.
     """
+    sent = form.symbol_edges if sent is None else sent
     bounds = np.ceil(instants)
     late = (bounds - instants)[:-1]
     step = (sent[-1] - sent[0]) / (instants[-1] - instants[0])
-    shift = (late * step - GUARD_SAMPLES) / FFT_SIZE
+    shift = (late * step - form.guard_samples) / form.fft_size
     slope = np.diff(cycles) / np.diff(instants)
-    weights = tones(cycles[:-1] + slope * late + shift * BINS[0], shift, len(BINS), gain)
+    weights = tones(cycles[:-1] + slope * late + shift * form.bins[0], shift, len(form.bins), gain)
     weights *= spectra
-    rows = _synthesise(weights, step)
+    rows = _synthesise(form, weights, step)
     if slope.any():  # the carrier also turns within a symbol, which leaks between carriers
-        rows *= tones(np.zeros_like(slope), slope, _ROW_SAMPLES)
+        rows *= tones(np.zeros_like(slope), slope, rows.shape[1])
     return bounds.astype(np.int64), rows
 
 
-def _synthesise(spectra: np.ndarray, step: float) -> np.ndarray:
-    """Return the sum over k of X[k] exp(2 pi j k m step / 2048) for each symbol's samples m.
+def _synthesise(form: Waveform, spectra: np.ndarray, step: float) -> np.ndarray:
+    """Return the sum over k of X[k] exp(2 pi j k m step / N) for each symbol's samples m.
 
     That is a chirp-z transform: k m = (k^2 + m^2 - (m - k)^2) / 2 makes it a convolution
     (Bluestein). SciPy's own works in double precision, which is much slower.
     """
     from scipy import fft
 
+    size, count, edge = form.fft_size, len(form.bins), form.bins[-1]
+    # A row holds a symbol, with room for a fast sampler.
+    chirp_size = fft.next_fast_len(
+        round((size + form.guard_samples) * 1.001) + 2 + count, real=True
+    )
+    row_samples = chirp_size - count + 1
     if abs(step - 1) < 1e-12:  # a still path and a perfect sampler
-        rows = periods(spectra, FFT_SIZE)
-        return np.hstack([rows, rows[:, : _ROW_SAMPLES - FFT_SIZE]])
-    lags = np.arange(-BINS[-1], _ROW_SAMPLES + BINS[-1])
-    chirp = phasor(step * lags**2 / (2 * FFT_SIZE))
-    rows = np.zeros((len(spectra), _CHIRP_FFT_SIZE), np.complex64)
-    np.multiply(spectra, chirp[: len(BINS)], out=rows[:, : len(BINS)])
+        rows = periods(spectra, size)
+        return np.hstack([rows, rows[:, : row_samples - size]])
+    lags = np.arange(-edge, row_samples + edge)
+    chirp = phasor(step * lags**2 / (2 * size))
+    rows = np.zeros((len(spectra), chirp_size), np.complex64)
+    np.multiply(spectra, chirp[:count], out=rows[:, :count])
     rows = fft.fft(rows, overwrite_x=True)
     rows *= fft.fft(chirp.conj(), norm="forward")
-    rows = fft.ifft(rows, norm="forward", overwrite_x=True)[:, -_ROW_SAMPLES:]
-    rows *= chirp[BINS[-1] : -BINS[-1]]
+    rows = fft.ifft(rows, norm="forward", overwrite_x=True)[:, -row_samples:]
+    rows *= chirp[edge:-edge]
     return rows

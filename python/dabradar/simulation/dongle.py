@@ -5,7 +5,6 @@ import numpy as np
 
 from .oscillators import PhaseNoise, phasor, tones
 from .scene import Scene
-from .transmitter import CARRIERS, FFT_SIZE, SAMPLE_RATE_HZ
 
 # Against the converter's full scale: each of I and Q then clips at five standard deviations.
 _STATIC_RMS = 0.285
@@ -32,7 +31,9 @@ class Dongle:
         self._phases = phasor(rng.random((scene.channels, 1)))
         self._samples = 0
         # The noise fills all of the FFT's bins, the signal only the carriers.
-        noise_power = FFT_SIZE / CARRIERS * 10 ** (-scene.snr_db / 10)
+        noise_power = (
+            scene.waveform.fft_size / scene.waveform.carriers * 10 ** (-scene.snr_db / 10)
+        )
         self._noise_sigma = np.float32(np.sqrt(noise_power / 2))
         total_power = 1 + noise_power + sum(10 ** (e.level_db / 10) for e in scene.echoes)
         self._scale = np.float32(min(_STATIC_RMS, _MAX_TOTAL_RMS / np.sqrt(total_power)))
@@ -63,7 +64,7 @@ class Dongle:
         scene = self._scene
         knots = self._samples + np.arange(0, samples + 1, _KNOT_SAMPLES)
         self._samples += samples
-        time_s = knots / (SAMPLE_RATE_HZ * scene.sampler_ratio)
+        time_s = knots / (scene.waveform.sample_rate_hz * scene.sampler_ratio)
         # A fast crystal tunes too high, which moves the signal down.
         offset_hz = -scene.ppm * 1e-6 * scene.freq_hz
         cycles = (offset_hz + scene.drift_hz_s * time_s / 2) * time_s

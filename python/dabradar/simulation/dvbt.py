@@ -2,13 +2,17 @@
 """A DVB-T signal (ETSI EN 300 744) from GNU Radio's own transmitter, gr-dtv."""
 
 import tempfile
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 from gnuradio import blocks, gr
 
+from ..dabradar_python import dvbt_frame_symbols
 from ..errors import RadarError
+from .waveform import Waveform
 
 SUPERFRAME_SYMBOLS = 4 * 68
 FFT_SIZES = {"2k": 2048, "8k": 8192}
@@ -58,6 +62,25 @@ class Dvbt:
         """Each carrier's frequency, in carrier spacings from the centre."""
         edge = 852 * self.fft_size // 2048
         return np.arange(-edge, edge + 1)
+
+    @cached_property
+    def waveform(self) -> Waveform:
+        """Its frames are the radar's, of about 96 ms."""
+        size, guard, bins = self.fft_size, self.guard_samples, self.bins
+        edges = (size + guard) * np.arange(dvbt_frame_symbols(self.bandwidth_mhz, size, guard) + 1)
+        return Waveform(self.sample_rate_hz, size, guard, bins, len(bins), edges)
+
+    def frames(self, rng: np.random.Generator) -> Iterator[np.ndarray]:
+        """Yield the spectra of one such frame after another, of unit power in time."""
+        symbols = len(self.waveform.symbol_edges) - 1
+        held = np.empty((0, len(self.bins)), np.complex64)
+        pilots = 176 * self.fft_size // 2048  # with 16/9 of the others' power
+        scale = np.float32((len(self.bins) + pilots * 7 / 9) ** -0.5)
+        while True:
+            while len(held) < symbols:
+                held = np.vstack([held, scale * self.carriers(SUPERFRAME_SYMBOLS, rng)])
+            yield held[:symbols]
+            held = held[symbols:]
 
     def carriers(self, symbols: int, rng: np.random.Generator) -> np.ndarray:
         """Return [symbol, carrier] from a superframe's start. The data have unit power."""

@@ -17,8 +17,10 @@ from ..array.layout import Array
 from ..errors import RadarError
 from ..identity.labels import encode_label
 from ..identity.tii import PATTERNS, SUB_IDS
+from .dvbt import Dvbt
 from .fields import build, check, check_complex, check_list, number, read_json
-from .transmitter import FRAME_SAMPLES
+from .transmitter import FRAME_SAMPLES, MODE_I
+from .waveform import Waveform
 
 SPEED_OF_LIGHT_MPS = 299_792_458.0
 MAX_RANGE_M = 300_000  # an echo is heard while its range lies between zero and this
@@ -173,6 +175,7 @@ class Scene:
     label: str = ""
     tii: tuple[Tii, ...] = ()
     array: Array | None = None  # None: one antenna
+    dvbt: Dvbt | None = None  # None: the broadcast is DAB
 
     def __post_init__(self) -> None:
         check(self, "frames", 1, 10**9, whole=True, optional=True)
@@ -196,6 +199,10 @@ class Scene:
         if not self.static:
             raise RadarError("static needs at least one path: all levels are set against it")
         self._check_identity()
+        if self.dvbt is not None:
+            object.__setattr__(self, "dvbt", build(Dvbt, self.dvbt))
+            if self.ensemble_id is not None or self.tii:
+                raise RadarError("ensemble_id, label and tii are DAB's, and do not go with dvbt")
         if self.array is not None:
             self._check_array()
 
@@ -230,6 +237,10 @@ class Scene:
     @property
     def channels(self) -> int:
         return self.array.antennas if self.array else 1
+
+    @property
+    def waveform(self) -> Waveform:
+        return self.dvbt.waveform if self.dvbt else MODE_I
 
     @property
     def sampler_ratio(self) -> float:
@@ -303,4 +314,22 @@ DEMO_SCENE = Scene(
     ensemble_id=0xDAB0,
     label="Radar Demo",
     tii=(Tii(11, 3),),
+)
+
+# Short, since DVB-T has many more samples; and slower, since at UHF it sees less speed.
+DVBT_SCENE = Scene(
+    frames=42,
+    freq_hz=602e6,
+    echoes=(
+        Echo(4_000, 90, -50, accel_mps2=2),
+        Echo(11_000, -160, -54),
+        Echo(19_000, 190, -57, accel_mps2=-1),
+        Echo(30_000, -45, -60),
+    ),
+    ppm=20.0,
+    drift_hz_s=0.4,
+    linewidth_hz=0.01,
+    dc=0.03 + 0.02j,
+    start=150_000,
+    dvbt=Dvbt(),
 )

@@ -12,10 +12,11 @@ from .scene import Scene
 
 
 def simulate(scene: Scene) -> Iterator[np.ndarray]:
-    """Yield the scene's samples at 2.048 MS/s, as complex64 blocks with full scale 1.
+    """Yield the scene's samples, as complex64 blocks with full scale 1.
 
-    A block has a frame's 196,608 samples, less any that the scene drops, and is the caller's
-    to keep. With an array it is [antenna, sample]. The same scene always gives the same samples.
+    DAB comes at 2.048 MS/s, and DVB-T at its channel's own rate. A block has a frame's samples
+    (196,608 for DAB), less any that the scene drops, and is the caller's to keep.
+    With an array it is [antenna, sample]. The same scene always gives the same samples.
     """
     channel_rng, dongle_rng = (np.random.default_rng([scene.seed, part]) for part in range(2))
     dongle = Dongle(scene, dongle_rng)

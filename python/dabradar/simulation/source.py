@@ -12,7 +12,7 @@ _WORK_DONE = -1
 
 
 class scene_source(gr.sync_block):
-    """A scene's complex samples at 2.048 MS/s, full scale 1, as fast as they are taken.
+    """A scene's complex samples, at the rate of `simulate`, as fast as they are taken.
 
     An array has an output for each antenna. The stream ends with the scene. If the simulation
     fails it ends early, and `error` holds the exception.

@@ -5,6 +5,7 @@ import numpy as np
 
 from .. import dabradar_python
 from ..identity.tii import null_carriers
+from .waveform import Waveform
 
 SAMPLE_RATE_HZ = 2_048_000
 FFT_SIZE = 2048
@@ -22,6 +23,7 @@ BINS = np.arange(-CARRIERS // 2, CARRIERS // 2 + 1)
 SYMBOL_EDGES = NULL_SAMPLES + SYMBOL_SAMPLES * np.arange(SYMBOLS + 1)
 # The null symbol is longer than the others, so it is made of two pieces.
 NULL_EDGES = np.array([0, NULL_SAMPLES - SYMBOL_SAMPLES, NULL_SAMPLES])
+MODE_I = Waveform(SAMPLE_RATE_HZ, FFT_SIZE, GUARD_SAMPLES, BINS, CARRIERS, SYMBOL_EDGES)
 
 _LIMITER_OVERSAMPLING = 4
 
@@ -56,19 +58,20 @@ def periods(spectra: np.ndarray, samples: int) -> np.ndarray:
     from scipy import fft
 
     wide = np.zeros((len(spectra), samples), np.complex64)
-    wide[:, : BINS[-1] + 1] = spectra[:, BINS[-1] :]
-    wide[:, BINS[0] :] = spectra[:, : BINS[-1]]
+    half = spectra.shape[1] // 2
+    wide[:, : half + 1] = spectra[:, half:]
+    wide[:, -half:] = spectra[:, :half]
     return fft.ifft(wide, norm="forward", overwrite_x=True)
 
 
-def limit_peaks(spectra: np.ndarray, clip_db: float) -> np.ndarray:
+def limit_peaks(spectra: np.ndarray, clip_db: float, waveform: Waveform = MODE_I) -> np.ndarray:
     """Limit the amplitude to `clip_db` over the mean power, and filter to the ensemble's band.
 
     The guard interval is a copy and the limiter has no memory, so one period tells all.
     """
     from scipy import fft
 
-    signal = periods(spectra, _LIMITER_OVERSAMPLING * FFT_SIZE)
+    signal = periods(spectra, _LIMITER_OVERSAMPLING * waveform.fft_size)
     limit = 10 ** (clip_db / 20)
     signal *= limit / np.maximum(np.abs(signal), limit)
-    return fft.fft(signal, norm="forward", overwrite_x=True).take(BINS, axis=1)
+    return fft.fft(signal, norm="forward", overwrite_x=True).take(waveform.bins, axis=1)

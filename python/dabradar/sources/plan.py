@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import RadarError
+from ..signals import DAB, Signal
 from . import survey
 from .identify import Opened
 from .selector import HALF_BAND_HZ, check_rate, max_offset_hz
 from .survey import LOCK_RANGE_HZ, Ensemble
-from .tuning import CHANNELS_HZ, FREQ_LIMITS_HZ, SAMPLE_RATE_HZ, describe_freq
+from .tuning import CHANNELS_HZ, FREQ_LIMITS_HZ, describe_freq
 
 _NEGLIGIBLE_HZ = 10e3  # Left to frame_sync, which also cancels a centred signal's IQ image.
 
@@ -23,25 +24,36 @@ class Plan:
     freq_hz: float | None  # The ensemble's, on the air.
 
 
-def plan(opened: Opened, rate_hz: float | None, freq_hz: float | None) -> Plan:
+def plan(
+    opened: Opened, rate_hz: float | None, freq_hz: float | None, signal: Signal = DAB
+) -> Plan:
     """Raises RadarError for a rate or an ensemble that is not there. Adds to `opened.assumed`."""
     stated_hz = rate_hz or opened.header.rate_hz
-    first_rate_hz = stated_hz or opened.named.rate_hz or SAMPLE_RATE_HZ
+    first_rate_hz = stated_hz or opened.named.rate_hz or signal.rate_hz
     try:
-        check_rate(first_rate_hz)
+        check_rate(first_rate_hz, signal)
     except RadarError as error:
         raise RadarError(f"{opened.stream.name}: {error} (--rate overrides it)") from None
     centre_hz, wanted_hz = _centre_hz(opened, freq_hz), freq_hz
-    if centre_hz and wanted_hz == centre_hz and _channel_near(centre_hz, 500) is None:
+    if (
+        signal is DAB
+        and centre_hz
+        and wanted_hz == centre_hz
+        and _channel_near(centre_hz, 500) is None
+    ):
         wanted_hz = None  # It repeats the tuning, and names no ensemble.
     expected_hz = wanted_hz - centre_hz if wanted_hz and centre_hz else 0.0
 
-    rate_hz, found = _search(opened, first_rate_hz, expected_hz, stated=bool(stated_hz))
+    found: list[Ensemble] = []
+    rate_hz = first_rate_hz
+    if signal is DAB:  # Any other has to be where the flags, the header or the name say.
+        rate_hz, found = _search(opened, first_rate_hz, expected_hz, stated=bool(stated_hz))
+    limit_hz = max_offset_hz(rate_hz, signal)
     if rate_hz != first_rate_hz:
         opened.assumed.append(f"{rate_hz / 1e6:g} MS/s, from the signal (--rate)")
     elif not stated_hz and not opened.named.rate_hz:
-        opened.assumed.append("2.048 MS/s (--rate)")
-    if centre_hz and wanted_hz and abs(expected_hz) > max_offset_hz(rate_hz) + LOCK_RANGE_HZ:
+        opened.assumed.append(f"{rate_hz / 1e6:g} MS/s (--rate)")
+    if centre_hz and wanted_hz and abs(expected_hz) > limit_hz + LOCK_RANGE_HZ:
         opened.assumed.append(
             f"the ensemble is at {describe_freq(wanted_hz)}, as given, "
             f"though the recording says that it was tuned to {describe_freq(centre_hz)}"
@@ -49,7 +61,6 @@ def plan(opened: Opened, rate_hz: float | None, freq_hz: float | None) -> Plan:
         centre_hz = None
 
     offset_hz, freq_hz = _choose(opened, found, centre_hz, wanted_hz)
-    limit_hz = max_offset_hz(rate_hz)
     offset_hz = min(max(offset_hz, -limit_hz), limit_hz) if abs(offset_hz) > _NEGLIGIBLE_HZ else 0
     return Plan(rate_hz, float(offset_hz), freq_hz)
 

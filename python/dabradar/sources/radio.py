@@ -34,7 +34,7 @@ def _joined(*blocks: gr.basic_block) -> gr.hier_block2:
 
 
 class Radio:
-    """An open radio. `block` gives its samples at 2.048 MS/s, for `seconds` or until `finish`."""
+    """An open radio. `block` feeds the receiver, for `seconds` or until `finish`."""
 
     def __init__(
         self,
@@ -48,7 +48,8 @@ class Radio:
         self._error: Exception | None = None
         self._backlog = Backlog()
         rate_hz = settings.rate_hz
-        self.selector = ensemble_selector(rate_hz) if needs_selector(rate_hz) else None
+        selection = (rate_hz, 0.0, settings.signal)
+        self.selector = ensemble_selector(*selection) if needs_selector(*selection) else None
         # Not a pipe: shutdown() also frees a writer whose reader has stopped.
         self._outlet, inlet = socket.socketpair()
         with inlet:

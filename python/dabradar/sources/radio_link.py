@@ -15,6 +15,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from ..errors import RadarError
+from ..signals import DAB, Signal
 from .tuning import SAMPLE_RATE_HZ
 
 # Arguments that name none of these make osmosdr search the network and take any radio it finds.
@@ -54,6 +55,7 @@ class RadioSettings:
     freq_hz: float
     gain_db: float
     rate_hz: float = SAMPLE_RATE_HZ
+    signal: Signal = DAB
 
     @property
     def driver(self) -> str:
@@ -88,6 +90,7 @@ class Link:
             fd=feed,
             timeout_s=self._timeout_s,
         )
+        del request["signal"]  # No concern of the driver's.
         program = Path(__file__).with_name("radio_driver.py")
         self._driver = subprocess.Popen(
             [sys.executable, "-P", program, json.dumps(request)],

@@ -11,17 +11,20 @@ from gnuradio import gr
 
 from .. import dabradar_python
 from ..errors import RadarError
+from ..signals import signal_named
 from .channels import count_channels, split
 from .identify import Opened, identify
 from .plan import plan
 from .selector import ensemble_selector, needs_selector
-from .tuning import FREQ_LIMITS_HZ, SAMPLE_RATE_HZ
+from .tuning import FREQ_LIMITS_HZ
 
 log = logging.getLogger(__name__)
 
 
 class recording_source(gr.hier_block2):
     """One ensemble of a recording, centred, at 2.048 MS/s, with full scale 1.
+
+    With signal="dvbt", one DVB-T channel at 64/7 MS/s.
 
     `path` may be a pipe, or "-" for standard input. `sample_format` ("cu8", "cs16" and so on)
     and `rate_hz` override what the recording says; `freq_hz` chooses the ensemble.
@@ -42,7 +45,9 @@ class recording_source(gr.hier_block2):
         repeat: bool = False,
         freq_hz: float | None = None,
         channels: int | None = 1,
+        signal: str = "dab",
     ) -> None:
+        wanted = signal_named(signal)
         if freq_hz is not None and not FREQ_LIMITS_HZ[0] <= freq_hz <= FREQ_LIMITS_HZ[1]:
             raise RadarError(f"freq_hz is {freq_hz:g}, and must be from 20 MHz to 6 GHz")
         paths = [path] if isinstance(path, str | os.PathLike) else list(path)
@@ -56,7 +61,7 @@ class recording_source(gr.hier_block2):
                 self.channels = count_channels(files, channels)
                 if repeat and opened.samples is None:
                     raise RadarError(f"{opened.stream.name} is a pipe, which cannot be repeated")
-                chosen = plan(opened, rate_hz, freq_hz)
+                chosen = plan(opened, rate_hz, freq_hz, wanted)
                 samples = opened.samples and min(file.samples or 0 for file in files)
                 readers = [_reader(file, samples, repeat) for file in files]
         except OSError as error:
@@ -67,15 +72,16 @@ class recording_source(gr.hier_block2):
             gr.io_signature(0, 0, 0),
             gr.io_signature(self.channels, self.channels, gr.sizeof_gr_complex),
         )
-        self._opened, self._plan = opened, chosen
+        self._opened, self._plan, self._signal = opened, chosen, wanted
         self._readers = list(zip(files, readers, strict=True))
         self._selectors: list[ensemble_selector] = []
         self.samples = samples
-        if needs_selector(chosen.rate_hz, chosen.offset_hz):
+        if needs_selector(chosen.rate_hz, chosen.offset_hz, wanted):
             self._selectors = [
-                ensemble_selector(chosen.rate_hz, chosen.offset_hz) for _ in range(self.channels)
+                ensemble_selector(chosen.rate_hz, chosen.offset_hz, wanted)
+                for _ in range(self.channels)
             ]
-            self.samples = samples and int(samples * SAMPLE_RATE_HZ / chosen.rate_hz)
+            self.samples = samples and int(samples * wanted.rate_hz / chosen.rate_hz)
         ports = [port for pair in self._readers for port in split(self, *pair)]
         for n, port in enumerate(ports):
             self.connect(port, *self._selectors[n : n + 1], (self, n))
@@ -102,6 +108,11 @@ class recording_source(gr.hier_block2):
 class described_source(recording_source):
     """With what a run of the command line has to tell of its recording."""
 
+    @property
+    def duration_s(self) -> float:
+        """0 for a pipe."""
+        return (self.samples or 0) / self._signal.rate_hz
+
     def clipping_meter(self) -> Callable[[], float] | None:
         """The share of clipped samples so far, if a filter hides that from the receiver."""
         if not self._selectors:
@@ -122,10 +133,11 @@ class described_source(recording_source):
         }
 
     def advice(self) -> str:
-        """What to try when no DAB signal is found."""
+        """What to try when no signal is found."""
         return "; ".join(self._opened.doubts) or (
-            f"read as {self._opened.encoding} at {self._plan.rate_hz / 1e6:g} MS/s, it is not DAB "
-            "or is too weak; check the recording's format, sample rate and tuning"
+            f"read as {self._opened.encoding} at {self._plan.rate_hz / 1e6:g} MS/s, "
+            f"it is not {self._signal.title} or is too weak; "
+            "check the recording's format, sample rate and tuning"
         )
 
     def add_warnings(self, summary: dict[str, Any]) -> None:

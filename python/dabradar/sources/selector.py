@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""From any sample rate and centre to what the receiver takes: one ensemble at 2.048 MS/s."""
+"""From any sample rate and centre to what the receiver takes: one broadcast at its own rate."""
 
 from fractions import Fraction
 
@@ -7,33 +7,38 @@ from gnuradio import gr
 
 from .. import dabradar_python
 from ..errors import RadarError
-from .tuning import SAMPLE_RATE_HZ
+from ..signals import DAB, DVBT, Signal
 
-RATE_RANGE_HZ = (2e6, 10e6)
-HALF_BAND_HZ = 768e3
+RATE_RANGE_HZ = DAB.rate_range_hz
+HALF_BAND_HZ = DAB.half_band_hz
 # Some recorders note the measured rate. frame_sync removes a crystal's error by itself.
 _CRYSTAL_ERROR = 100e-6
 
 
-def check_rate(rate_hz: float) -> None:
-    low_hz, high_hz = RATE_RANGE_HZ
+def check_rate(rate_hz: float, signal: Signal = DAB) -> None:
+    low_hz, high_hz = signal.rate_range_hz
     if not low_hz * (1 - _CRYSTAL_ERROR) <= rate_hz <= high_hz * (1 + _CRYSTAL_ERROR):
-        raise RadarError(f"the sample rate is {rate_hz / 1e6:g} MS/s, and must be from 2 to 10")
+        raise RadarError(
+            f"the sample rate is {rate_hz / 1e6:g} MS/s, "
+            f"and must be from {low_hz / 1e6:g} to {high_hz / 1e6:g} for {signal.title}"
+        )
 
 
-def max_offset_hz(rate_hz: float) -> float:
+def max_offset_hz(rate_hz: float, signal: Signal = DAB) -> float:
     """How far off centre an ensemble can lie and still be whole."""
-    return rate_hz / 2 - HALF_BAND_HZ
+    return rate_hz / 2 - signal.half_band_hz
 
 
-def needs_selector(rate_hz: float, offset_hz: float = 0.0) -> bool:
+def needs_selector(rate_hz: float, offset_hz: float = 0.0, signal: Signal = DAB) -> bool:
     """False for a stream that the receiver takes as it is."""
-    return offset_hz != 0 or not abs(rate_hz / SAMPLE_RATE_HZ - 1) < _CRYSTAL_ERROR
+    return offset_hz != 0 or not abs(rate_hz / signal.rate_hz - 1) < _CRYSTAL_ERROR
 
 
-def down_converter(rate_hz: float, offset_hz: float) -> tuple[int, int, float]:
+def down_converter(
+    rate_hz: float, offset_hz: float, signal: Signal = DAB
+) -> tuple[int, int, float]:
     """The arguments of the C++ class: up, down, and the offset as a share of the rate."""
-    exact = Fraction(SAMPLE_RATE_HZ) / Fraction(rate_hz)
+    exact = Fraction(signal.rate_hz) / Fraction(rate_hz)
     # Exact for whole kilohertz. Others come within 10 ppm, which is less than a crystal's error.
     for limit in (10_000, 30_000, 120_000):
         ratio = exact.limit_denominator(limit)
@@ -45,19 +50,21 @@ def down_converter(rate_hz: float, offset_hz: float) -> tuple[int, int, float]:
 class ensemble_selector(gr.hier_block2):
     """Complex samples at `rate_hz` in; the ensemble `offset_hz` above their centre out.
 
-    The output is centred, at 2.048 MS/s, without delay, and free of neighbouring ensembles.
+    The output is centred, at the signal's rate, without delay, and free of its neighbours.
     """
 
-    def __init__(self, rate_hz: float, offset_hz: float = 0.0) -> None:
-        check_rate(rate_hz)
-        if not abs(offset_hz) <= max_offset_hz(rate_hz):
+    def __init__(self, rate_hz: float, offset_hz: float = 0.0, signal: Signal = DAB) -> None:
+        check_rate(rate_hz, signal)
+        if not abs(offset_hz) <= max_offset_hz(rate_hz, signal):
             raise RadarError(
                 f"an ensemble {abs(offset_hz) / 1e6:.3f} MHz off centre does not fit "
                 f"in {rate_hz / 1e6:g} MS/s"
             )
         samples = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         super().__init__("ensemble_selector", samples, samples)
-        self._converter = dabradar_python.down_converter(*down_converter(rate_hz, offset_hz))
+        self._converter = dabradar_python.down_converter(
+            *down_converter(rate_hz, offset_hz, signal), wide=signal is DVBT
+        )
         self.connect(self, self._converter, self)
 
     def clipped_share(self) -> float:

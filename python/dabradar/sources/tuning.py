@@ -4,8 +4,9 @@
 import re
 
 from ..errors import RadarError
+from ..signals import DAB
 
-SAMPLE_RATE_HZ = 2_048_000.0
+SAMPLE_RATE_HZ = DAB.rate_hz
 FREQ_LIMITS_HZ = (20e6, 6e9)
 RATE_LIMITS_HZ = (200e3, 100e6)
 
@@ -38,6 +39,13 @@ def channel_freq_hz(name: str) -> float:
         raise RadarError(
             f"'{name}' is not a DAB channel: use 5A to 12D, 13A to 13F, 10N, 11N or 12N"
         ) from None
+
+
+def any_channel_freq_hz(name: str) -> float:
+    """The same, or that of an 8 MHz television channel from 21 to 69."""
+    if re.fullmatch(r"[2-6][0-9]", name.strip()) and int(name) > 20:
+        return 474e6 + 8e6 * (int(name) - 21)
+    return channel_freq_hz(name)
 
 
 def describe_freq(freq_hz: float) -> str:

@@ -13,7 +13,6 @@ from urllib.parse import urlsplit
 import numpy as np
 
 from ..receiver.maps import RadarMap
-from ..sources.tuning import SAMPLE_RATE_HZ
 from ..station import Geometry, Site, Station
 
 _LIMIT = 9999  # In hundredths; a level of 99.99 is 200 dB.
@@ -53,10 +52,12 @@ def map_json(radar_map: RadarMap, timestamp_ms: int) -> bytes:
     return b'%s,"data":[[%s]]}' % (json.dumps(head)[:-1].encode(), b"],[".join(rows))
 
 
-def config(freq_hz: float | None, station: Station, geometry: Geometry | None) -> dict[str, Any]:
+def config(
+    freq_hz: float | None, station: Station, geometry: Geometry | None, rate_hz: float
+) -> dict[str, Any]:
     tar1090 = _tar1090(station.adsb or "")
     return {
-        "capture": {"fs": round(SAMPLE_RATE_HZ), "fc": freq_hz and round(freq_hz)},
+        "capture": {"fs": round(rate_hz), "fc": freq_hz and round(freq_hz)},
         "location": {
             "rx": _location(station.receiver),
             "tx": _location(geometry.transmitter if geometry else None),

@@ -10,8 +10,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ..results.summary import CLIPPED_SHARE, LOW_SNR_DB, Status
-from ..sources.tuning import SAMPLE_RATE_HZ, describe_freq
+from ..results.summary import CLIPPED_SHARE, LOW_SNR_DB, Status, elapsed_s, signal_of
+from ..sources.tuning import describe_freq
 from ..station import Geometry, Station
 from ..tracking.situation import Situation
 from . import blah2
@@ -82,7 +82,7 @@ class Board:
                 "finished": self.finished,
                 "locked": locked,
                 "radio_fault": status.get("radio_fault"),
-                "time_s": status.get("samples", 0) / SAMPLE_RATE_HZ,
+                "time_s": elapsed_s(status),
                 "snr_db": snr_db,
                 "low_snr": snr_db is not None and snr_db < LOW_SNR_DB,
                 **self._meters(),
@@ -103,7 +103,11 @@ class Board:
         )
 
     def api_config(self) -> bytes:
-        return _json(blah2.config(self.freq_hz, self.station, self._geometry()))
+        return _json(
+            blah2.config(
+                self.freq_hz, self.station, self._geometry(), signal_of(self._status).rate_hz
+            )
+        )
 
     def api_detection(self) -> bytes:
         return self._once(

@@ -84,23 +84,28 @@ KERNEL_TEST(filter)
           }) < 1e-4);
 }
 
-KERNEL_TEST(resample)
+template <class Resample>
+static void check_resampler(Resample resample, int taps)
 {
-    const signal in = noise(170, 7);
-    const signal table = noise((resampler_phases + 1) * resampler_taps / 2, 8);
-    const double position = 20.99, step = 1.0002; // passes a whole sample on the way
+    const signal in = noise(200, 7);
+    const signal table = noise((resampler_phases + 1) * taps / 2, 8);
+    const double position = 30.99, step = 1.0002; // passes a whole sample on the way
     signal out(128);
     resample(in.data(), position, step, as_floats(table.data()), 128, out.data());
     CHECK(worst_error(out, [&](int i) {
               const double centre = i / resampler_block * resampler_block + 15.5;
               const double at = position + centre * (step - 1) + i;
               const double phase = (at - int(at)) * resampler_phases;
-              const float* row = as_floats(table.data()) + int(phase) * resampler_taps;
-              const cfloat* from = &in[int(at) - 11];
-              const cfloat below = weighed(from, row, resampler_taps);
-              const cfloat above = weighed(from, row + resampler_taps, resampler_taps);
+              const float* row = as_floats(table.data()) + int(phase) * taps;
+              const cfloat* from = &in[int(at) - (taps / 2 - 1)];
+              const cfloat below = weighed(from, row, taps);
+              const cfloat above = weighed(from, row + taps, taps);
               return below + float(phase - int(phase)) * (above - below);
           }) < 1e-4);
 }
+
+KERNEL_TEST(resample) { check_resampler(resample, resampler_taps); }
+
+KERNEL_TEST(resample_wide) { check_resampler(resample_wide, wide_resampler_taps); }
 
 } // namespace gr::dabradar::kernels

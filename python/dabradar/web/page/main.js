@@ -44,7 +44,7 @@ function condition(s) {
   const lock = s.locked ? ["Locked", "good"] : s.time_s < SEARCH_S ? ["Searching", "warn"] : ["No lock", "bad"];
   if (s.overloaded) return [...lock, "This computer cannot keep up: close other programs, or try fewer --ranges."];
   if (s.clipping) return [...lock, "The radio is clipping: lower the gain."];
-  if (lock[1] === "bad") return [...lock, "No lock on a DAB broadcast: check the channel, the antenna and the gain."];
+  if (lock[1] === "bad") return [...lock, "No lock on a broadcast: check the channel, the antenna and the gain."];
   if (s.map?.age_s > STALE_S) return [...lock, `No new map for ${s.map.age_s.toFixed(0)} s.`];
   if (s.adsb_fault) return [...lock, `No ADS-B: ${s.adsb_fault}`];
   return lock;

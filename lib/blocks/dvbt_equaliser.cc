@@ -1,0 +1,194 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/dvbt_tags.h"
+#include "blocks/guarded.h"
+#include "blocks/tags.h"
+#include "dvbt/sensing.h"
+#include <atomic>
+#include <deque>
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+#include <gnuradio/dabradar/dvbt.h>
+#include <gnuradio/io_signature.h>
+
+namespace gr::dabradar {
+
+namespace {
+constexpr int longest_dvbt_symbol = 8192 + 2048;
+
+class dvbt_equaliser_impl : public dvbt_equaliser
+{
+public:
+    explicit dvbt_equaliser_impl(const dvbt::estimator_settings& settings)
+        : gr::block("dvbt_equaliser",
+                    io_signature::make(1, 1, sizeof(cfloat)),
+                    io_signature::make(1, 2, sizeof(cfloat))),
+          d_settings(settings)
+    {
+        settings.check();
+        set_output_multiple(longest_dvbt_symbol);
+        // The CSI's is deep, so that the front end works on while a map is being made.
+        d_min_output_buffer = { 8 * carrier_buffer_items, carrier_buffer_items };
+        set_tag_propagation_policy(TPP_DONT);
+    }
+
+    double snr_db() const override { return d_snr_db; }
+    double mer_db() const override { return d_mer_db; }
+
+    void forecast(int, gr_vector_int& required) override
+    {
+        required[0] = source_done() || (d_chain && d_chain->equaliser.ready()) ? 0
+                      : d_chain ? d_chain->signal.plan().carriers
+                                : 1;
+    }
+
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override
+    {
+        return guarded(d_logger, [&]() -> int {
+            const bool last =
+                source_done() && detail()->input(0)->items_available() == available[0];
+            if (!d_chain || !d_chain->equaliser.ready())
+                consume_each(take(static_cast<const cfloat*>(in[0]), available[0], last));
+            if (!d_chain || !d_chain->equaliser.ready())
+                return last ? WORK_DONE : 0;
+            give(out, room);
+            return WORK_CALLED_PRODUCE;
+        });
+    }
+
+private:
+    struct chain {
+        chain(const dvbt::format& found, const dvbt::estimator_settings& settings)
+            : signal(found),
+              equaliser(found, settings),
+              csi(found),
+              reference(found)
+        {
+        }
+        const dvbt::format signal;
+        dvbt::equaliser equaliser;
+        dvbt::csi_former csi;
+        dvbt::reference_builder reference;
+    };
+
+    bool source_done() const { return detail() && detail()->input(0)->done(); }
+
+    //! Takes values until they run out or a symbol is ready, and returns how many.
+    int take(const cfloat* in, int available, bool last)
+    {
+        std::vector<tag_t> found;
+        int taken = 0;
+        while (!d_chain || !d_chain->equaliser.ready()) {
+            if (!d_chain) { // nothing can be read before the first tag
+                get_tags_in_window(found, 0, 0, available, tags::dvbt);
+                if (found.empty())
+                    return available;
+                taken = found[0].offset - nitems_read(0);
+            }
+            get_tags_in_window(
+                found, 0, taken, std::min(taken + 1, available), tags::dvbt);
+            if (!found.empty() && found[0].offset != d_run_offset) {
+                if (d_chain)
+                    d_chain->equaliser.finish();
+                if (!d_chain || !d_chain->equaliser.ready())
+                    begin_run(found[0]);
+                continue;
+            }
+            const int carriers = d_chain->signal.plan().carriers;
+            if (available - taken < carriers) {
+                if (last)
+                    d_chain->equaliser.finish();
+                break;
+            }
+            get_tags_in_window(found, 0, taken, taken + 1, tags::time_s);
+            d_times.push_back(found.empty() ? pmt::PMT_NIL : found[0].value);
+            d_chain->equaliser.push(in + taken);
+            taken += carriers;
+        }
+        return taken;
+    }
+
+    void begin_run(const tag_t& tag)
+    {
+        const auto run = run_from_pmt(tag.value);
+        if (!d_chain || d_chain->signal != run.signal)
+            d_chain.emplace(run.signal, d_settings);
+        d_chain->equaliser.restart(run.first_symbol);
+        d_chain->csi.restart();
+        d_run_offset = tag.offset;
+        d_unsent_run = tag.value;
+    }
+
+    void give(gr_vector_void_star& out, int room)
+    {
+        const int lengths[] = { d_chain->signal.csi_carriers(),
+                                d_chain->signal.symbol_length() };
+        int n = 0;
+        for (; (n + 1) * lengths[1] <= room && d_chain->equaliser.ready(); n++) {
+            const auto& symbol = *d_chain->equaliser.next();
+            const auto at = [&](int port) {
+                return static_cast<cfloat*>(out[port]) + n * lengths[port];
+            };
+            const float noise = d_chain->csi.run(symbol, at(0));
+            if (out.size() > 1)
+                d_chain->reference.run(symbol, at(1));
+            for (size_t port = 0; port < out.size(); port++)
+                tag_symbol(port, nitems_written(port) + n * lengths[port], noise);
+            if (!pmt::is_null(d_times.front()))
+                measure(symbol);
+            d_times.pop_front();
+            d_unsent_run = nullptr;
+        }
+        for (size_t port = 0; port < out.size(); port++)
+            produce(port, n * lengths[port]);
+    }
+
+    void tag_symbol(int port, uint64_t offset, float noise)
+    {
+        if (d_unsent_run) {
+            add_item_tag(port, offset, tags::dvbt, d_unsent_run);
+            add_item_tag(port, offset, tags::coherence_break, pmt::PMT_T);
+        }
+        if (pmt::is_null(d_times.front()))
+            return;
+        add_item_tag(port, offset, tags::time_s, d_times.front());
+        if (port == 0)
+            add_item_tag(port, offset, tags::noise_variance, pmt::from_double(noise));
+    }
+
+    void measure(const dvbt::decided_symbol& symbol)
+    {
+        const int carriers = d_chain->signal.plan().carriers;
+        const auto db = [](double a, double b) {
+            return 10 * std::log10((a + 1e-20) / (b + 1e-20));
+        };
+        if (dsp::energy(symbol.received, carriers) == 0) // erased
+            return;
+        d_measured++;
+        d_snr_sum += db(dsp::energy(symbol.channel.data(), carriers) / carriers,
+                        symbol.noise_variance);
+        d_mer_sum += db(symbol.sent_energy, symbol.error_energy);
+        d_snr_db = d_snr_sum / d_measured;
+        d_mer_db = d_mer_sum / d_measured;
+    }
+
+    const dvbt::estimator_settings d_settings;
+    std::optional<chain> d_chain;
+    uint64_t d_run_offset = -1;
+    pmt::pmt_t d_unsent_run;
+    std::deque<pmt::pmt_t> d_times; //!< of each symbol that is held, or PMT_NIL
+    double d_measured = 0, d_snr_sum = 0, d_mer_sum = 0;
+    std::atomic<double> d_snr_db = NAN, d_mer_db = NAN;
+};
+} // namespace
+
+dvbt_equaliser::sptr dvbt_equaliser::make(const std::string& estimator,
+                                          double channel_doppler_hz)
+{
+    return gnuradio::make_block_sptr<dvbt_equaliser_impl>(
+        dvbt::estimator_settings{ estimator, channel_doppler_hz });
+}
+
+} // namespace gr::dabradar
