@@ -140,6 +140,21 @@ def test_tracks_aircraft_and_the_static_channel_are_drawn_where_they_are(board, 
     assert [middle(values) for values in arrow_km] == pytest.approx([-12, 24], abs=1)
 
 
+def test_a_track_with_a_bearing_is_a_spot_on_the_plan(board, visit):
+    """21 km due north of the receiver is 29 km from the mast, and so at a range of 30 km."""
+    board.station = STATION
+    board.watch(status())
+    page = visit()
+    page.evaluate("window.unlabelled = true")
+    board.post(Situation(echo_map(), tracks=(Track(1, 1.5, 30e3, -200, 295, 17, bearing_deg=0),)))
+    page.wait_for("#tracks", "30.00")
+    image = page.screenshot("#plan")
+    home, mast, (x, y) = (pixels_of(image, colour, 45) for colour in (WHITE, AMBER, CYAN))
+    km_per_px = 20 / (middle(mast[0]) - middle(home[0]))
+    assert (x - middle(home[0])) * km_per_px == pytest.approx(0, abs=3)
+    assert (middle(home[1]) - middle(y)) * km_per_px == pytest.approx(21, abs=1)
+
+
 def test_markup_off_the_air_stays_text(board, visit):
     board.name = MARKUP
     mast = dataclasses.replace(STATION.transmitters[0], name=MARKUP)
