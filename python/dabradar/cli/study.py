@@ -125,3 +125,23 @@ def cipsac(runner: "Runner", quick: bool) -> Report:
         ]
         say(f"{name:<32}{cells[0]:<22}{cells[1]}")
     return results, draw(results)
+
+
+@study_command
+def dvbt(runner: "Runner", quick: bool) -> Report:
+    """Compare six ways to recover a DVB-T reference in flight, after Berthillot et al."""
+    from ..studies.dvbt.figures import FOOTNOTE, STYLES, draw
+    from ..studies.dvbt.study import FULL, PUBLISHED, QUICK, run
+
+    results, examples = run(runner, QUICK if quick else FULL)
+    headline = results["headline"]
+    paper_gain_db = PUBLISHED["beam_bem"].mer_db - PUBLISHED["classic"].mer_db
+    title = f"At {headline['snr_db']:g} dB SNR"
+    say(f"{title:<28}{'MER (dB)':>9}{'Errors a symbol':>17}")
+    for name, style in STYLES.items():
+        row = results["comparison"]["methods"][name]
+        say(f"{style['label']:<28}{row['mer_db']:9.1f}{row['errors_per_symbol']:17.1f}")
+    say(FOOTNOTE)
+    say(f"mer_gain_db {headline['mer_gain_db']:.1f} (the paper's is {paper_gain_db:.1f})")
+    say(f"error_ratio {headline['error_ratio']:.3f}")
+    return results, draw(results, examples)
