@@ -80,7 +80,7 @@ bool synchroniser::work()
         if (symbols < pilot_period)
             return false;
         if (!track(symbols)) {
-            d_search_from = d_reader->end_of(d_clock, symbols / 2);
+            d_search_from = d_reader->end_of(d_clock, symbols);
             d_reader.reset();
             d_held.clear();
             d_status.resyncs += std::exchange(d_status.locked, false);
@@ -167,6 +167,8 @@ bool synchroniser::track(int symbols)
     float match = 0;
     for (int n = std::max(symbols - batch_symbols() / 8, 0); n < symbols; n++)
         match = std::max(match, pilot_match(rows, n, d_channel));
+    if (now.after_break) // and the search may have begun just before a loss
+        match = std::min(match, pilot_match(rows, 0, d_channel));
     if (!(match > least_match))
         return false;
     d_channel = mean_channel(rows);

@@ -95,6 +95,29 @@ echo_fitter::focus(slow_time& responses, trajectory path, double noise) const
     if (!inside(responses, path))
         return std::nullopt;
     search_motion(responses, path);
+    // An echo that walks far is a ridge in the unfocused map, whose highest point may lie
+    // on a sidelobe of the true path.
+    const double half_walk =
+        std::min(std::abs(path.column_at(responses.duration_s / 2) - path.column), 16.0);
+    if (half_walk > 2) {
+        const trajectory first = path;
+        double best = 0;
+        for (double away = -half_walk; away < half_walk; away += 0.5) {
+            trajectory other = first;
+            other.column += away;
+            if (!inside(responses, other))
+                continue;
+            if (const double power = measure(responses, other, noise, 0).power;
+                power > best) {
+                best = power;
+                path = other;
+            }
+        }
+        if (std::abs(path.column - first.column) > 1)
+            search_motion(responses, path);
+        else
+            path = first;
+    }
     for (int round = 0; round < 4 && inside(responses, path); round++) {
         const double error = measure(responses, path, noise, 0).delay_error;
         path.column += std::clamp(error, -0.5, 0.5);
