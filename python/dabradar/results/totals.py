@@ -14,14 +14,15 @@ _OWN = ("source", *_SUMS, *_MEANS, "ensemble", "transmitters", "warnings")
 
 def own_part(summary: dict[str, Any]) -> dict[str, Any]:
     """What a capture's entry in `captures` keeps of its summary."""
-    return {"freq_hz": summary["settings"]["freq_hz"], **{key: summary[key] for key in _OWN}}
+    keys = (*_OWN, "dvbt", "mer_db") if "dvbt" in summary else _OWN
+    return {"freq_hz": summary["settings"]["freq_hz"], **{key: summary[key] for key in keys}}
 
 
 def totals(first: dict[str, Any], entries: Sequence[dict[str, Any]]) -> dict[str, Any]:
     """`first` is the first good capture's summary, which tells what cannot be added up."""
     good = [entry for entry in entries if "error" not in entry]
     summary = first | {key: sum(entry[key] for entry in good) for key in _SUMS}
-    for key in _MEANS:
+    for key in (*_MEANS, "mer_db") if "dvbt" in first else _MEANS:
         known = [(entry[key], entry["frames"]) for entry in good if entry[key] is not None]
         frames = sum(weight for _, weight in known)
         summary[key] = round(sum(v * weight for v, weight in known) / frames, 2) if known else None
