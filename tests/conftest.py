@@ -1,5 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import signal
+
 import pytest
+
+# A shell's background jobs ignore Ctrl-C, and so would the commands that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

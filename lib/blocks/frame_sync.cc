@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/frame_stream.h"
 #include "blocks/guarded.h"
 #include "blocks/tags.h"
 #include "dab/synchroniser.h"
@@ -23,7 +24,7 @@ public:
                     io_signature::make(1, 1, dab::fft_size * sizeof(cfloat)))
     {
         set_output_multiple(frame_symbols);
-        d_min_output_buffer.assign(1, 4 * frame_symbols); // its setter logs
+        d_min_output_buffer.assign(1, frame_buffer_items); // its setter logs
         set_relative_rate(frame_symbols, dab::frame_length);
         set_tag_propagation_policy(TPP_DONT);
     }

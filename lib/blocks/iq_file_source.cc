@@ -10,7 +10,7 @@
 namespace gr::dabradar {
 
 namespace {
-constexpr int most_samples = 1 << 16; //!< in one call
+constexpr int most_samples = 1 << 15; //!< in one call
 constexpr int wait_ms = 100;          //!< so that a silent pipe cannot hold up stop()
 } // namespace
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/frame_stream.h"
 #include "blocks/tags.h"
 #include "dab/demodulator.h"
 #include <atomic>
@@ -20,7 +21,7 @@ public:
                          io_signature::make(1, 1, dab::carriers * sizeof(cfloat)))
     {
         set_output_multiple(frame_symbols);
-        d_min_output_buffer.assign(1, 4 * frame_symbols); // its setter logs
+        d_min_output_buffer.assign(1, frame_buffer_items); // its setter logs
     }
 
     double snr_db() const override { return d_snr_db; }

@@ -25,7 +25,9 @@ public:
     {
         if (settings.signal == "dab")
             d_integrator.emplace(dab::csi_layout(), settings);
-        d_min_output_buffer.assign(1, map_buffer_items); // its setter logs
+        // Room for the whole of the finer map, so that the slowest block never waits.
+        const int room = settings.clutter == "subtract" ? 4 : 1;
+        d_min_output_buffer.assign(1, room * map_buffer_items); // its setter logs
         set_tag_propagation_policy(TPP_DONT);
     }
 

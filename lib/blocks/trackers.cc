@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/frame_stream.h"
 #include "blocks/guarded.h"
 #include "blocks/tags.h"
 #include "csi/coherent.h"
@@ -26,7 +27,11 @@ public:
           d_tracker(settings...)
     {
         this->set_output_multiple(frame_symbols);
-        this->d_min_output_buffer.assign(3, 4 * frame_symbols); // its setter logs
+        this->d_min_output_buffer.assign(3, frame_buffer_items); // its setter logs
+        // The slow tracker must work on while its slow map is made, or a second core
+        // idles.
+        if (std::is_same_v<Tracker, csi::coherent>)
+            this->d_min_output_buffer[0] = 12 * frame_symbols;
     }
 
     int work(int, gr_vector_const_void_star& in, gr_vector_void_star& out) override

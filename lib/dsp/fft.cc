@@ -39,24 +39,36 @@ void fft::run(const cfloat* from, cfloat* to)
     std::copy_n(out.data(), size(), to);
 }
 
+// A busy moment can mislead the planner, and a slow floor would flatter whatever is set
+// against it. So several plans are tried, the estimated one too.
 double best_fft_s(int size)
 {
-    constexpr int rounds = 15, repeats = 400;
+    constexpr int rounds = 10, repeats = 300;
+    const auto cpu_s = [] {
+        timespec now;
+        clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+        return now.tv_sec + 1e-9 * now.tv_nsec;
+    };
     std::lock_guard lock(gr::fft::planner::mutex());
-    buffer<cfloat> in(size), out(size);
-    const auto plan =
-        fftwf_plan_dft_1d(size, raw(in.data()), raw(out.data()), -1, FFTW_MEASURE);
-    std::fill(in.begin(), in.end(), 1);
     double best_s = 1;
-    for (int round = 0; round < rounds; round++) {
-        const clock_t began = std::clock();
-        for (int i = 0; i < repeats; i++)
-            fftwf_execute(plan);
-        best_s =
-            std::min(best_s, double(std::clock() - began) / CLOCKS_PER_SEC / repeats);
+    for (int attempt = 0; attempt < 4; attempt++) {
+        const int gap = 136 * attempt; // where the arrays lie matters to the cache
+        buffer<cfloat> values(2 * size + gap);
+        const auto plan = fftwf_plan_dft_1d(size,
+                                            raw(&values[0]),
+                                            raw(&values[size + gap]),
+                                            -1,
+                                            attempt ? FFTW_MEASURE : FFTW_ESTIMATE);
+        std::fill(values.begin(), values.end(), 1);
+        for (int round = 0; round < rounds; round++) {
+            const double began_s = cpu_s();
+            for (int i = 0; i < repeats; i++)
+                fftwf_execute(plan);
+            best_s = std::min(best_s, (cpu_s() - began_s) / repeats);
+        }
+        fftwf_destroy_plan(plan);
+        fftwf_forget_wisdom(); // or later plans would depend on this timing
     }
-    fftwf_destroy_plan(plan);
-    fftwf_forget_wisdom(); // or later plans would depend on this timing
     return best_s;
 }
 

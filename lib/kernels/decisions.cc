@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/decisions.h"
+#include <algorithm>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/decisions.cc"
@@ -77,46 +78,76 @@ symbol_fit posterior_predict(const posterior_band& band_in,
 
 // (19) keeps each symbol on one of two QPSK alphabets, so the best of the four
 // transitions (18) is the one that leads to the nearest point of the right alphabet.
+// Unsure decisions go through three short loops: in one, each step would wait for the one
+// before.
 gain_sums posterior_update(const posterior_band& band_in, const posterior_step& step_in)
 {
     const posterior_band band = band_in;
     const posterior_step step = step_in;
     const vec one = splat(1.f), noise = splat(step.noise_variance);
     vec sum_k = splat(0.f), sum_g = sum_k;
-    for (int i = 0; i < band.n; i += lanes) {
-        const cvec y = mul(load(band.turned, i), splat(step.correction));
+    const auto fuse = [&](int i, cvec innovation, vec k, vec g) HWY_ATTR {
         const cvec predicted = load(band.predicted, i);
-        const vec predicted_var = norm(sub(load(band.channel, i), predicted)); // (21)
-        const cvec w = mul_conj(y, predicted);
-        const cvec point = nearest_point(w);
-        const cvec innovation = sub(mul_conj(y, point), predicted); // (20)
+        store(mul_add(innovation, k, predicted), band.channel, i);
+        store(mul_add(innovation, g, predicted), step.sensing + i);
+        sum_k = sum_k + k;
+        sum_g = sum_g + g;
+    };
 
-        vec k = one, g = one;
-        if (!step.map_direct) {
+    constexpr int batch = 32;
+    enum { variance, innovation_re, innovation_im, doubt_re, doubt_im, fields };
+    HWY_ALIGN float unsure[batch][fields][lanes];
+    int places[batch];
+    for (int first = 0; first < band.n; first += batch * lanes) {
+        int count = 0;
+        for (int i = first; i < std::min(first + batch * lanes, band.n); i += lanes) {
+            const cvec y = mul(load(band.turned, i), splat(step.correction));
+            const cvec predicted = load(band.predicted, i);
+            const vec predicted_var = norm(sub(load(band.channel, i), predicted)); // (21)
+            const cvec w = mul_conj(y, predicted);
+            const cvec point = nearest_point(w);
+            const cvec innovation = sub(mul_conj(y, point), predicted); // (20)
+            if (step.points)
+                store(point, step.points + i);
+
             // (23) is a product of two independent bits, the signs of w's parts.
             const vec precision = one / (noise + predicted_var); // (22)
             const vec scale = splat(bits_per_part) * precision;
             const vec bits_re = hn::Abs(w.re) * scale, bits_im = hn::Abs(w.im) * scale;
-            k = predicted_var * precision;
-            if (!all_certain(bits_re, bits_im)) {
-                const vec a = odds_against(bits_re), b = odds_against(bits_im);
-                const vec posterior = one / ((one + a) * (one + b));
-                const vec ambiguity =
-                    hn::MulAdd(a + a, b, a + b) * (posterior + posterior);
-                const vec observed_var =
-                    hn::MulAdd(norm(predicted), ambiguity, noise);  // (24)
-                k = predicted_var / (predicted_var + observed_var); // (26)
-                const vec eta =
-                    hn::MulSub(posterior, splat(4 / 3.f), splat(1 / 3.f)); // (31)
-                g = hn::MulAdd(hn::Max(eta, splat(0.f)), one - k, k);      // (29)
+            if (step.map_direct || all_certain(bits_re, bits_im)) {
+                fuse(i,
+                     innovation,
+                     step.map_direct ? one : predicted_var * precision,
+                     one);
+                continue;
             }
+            store(predicted_var, unsure[count][variance]);
+            store(innovation.re, unsure[count][innovation_re]);
+            store(innovation.im, unsure[count][innovation_im]);
+            store(bits_re, unsure[count][doubt_re]);
+            store(bits_im, unsure[count][doubt_im]);
+            places[count++] = i;
         }
-        store(mul_add(innovation, k, predicted), band.channel, i);
-        store(mul_add(innovation, g, predicted), step.sensing + i);
-        if (step.points)
-            store(point, step.points + i);
-        sum_k = sum_k + k;
-        sum_g = sum_g + g;
+        for (int u = 0; u < count; u++)
+            for (const int part : { doubt_re, doubt_im })
+                store(odds_against(load(unsure[u][part])), unsure[u][part]);
+        for (int u = 0; u < count; u++) {
+            const vec a = load(unsure[u][doubt_re]), b = load(unsure[u][doubt_im]);
+            const vec total_odds = (one + a) * (one + b); // the inverse of (23)
+            // Both variances times that, so that neither division waits for the other.
+            const vec predicted_var = load(unsure[u][variance]) * total_odds;
+            const vec ambiguity = hn::MulAdd(a + a, b, a + b) * splat(2.f);
+            const vec observed_var = hn::MulAdd(norm(load(band.predicted, places[u])),
+                                                ambiguity,
+                                                noise * total_odds);        // (24)
+            const vec k = predicted_var / (predicted_var + observed_var);   // (26)
+            const vec eta = splat(4 / 3.f) / total_odds - splat(1 / 3.f);   // (31)
+            const vec g = hn::MulAdd(hn::Max(eta, splat(0.f)), one - k, k); // (29)
+            fuse(places[u],
+                 { load(unsure[u][innovation_re]), load(unsure[u][innovation_im]) },
+                 k,
+                 g);
+        }
     }
     return { total(sum_k), total(sum_g) };
 }

@@ -26,6 +26,36 @@ std::vector<cfloat> phasors(const std::vector<double>& times_s, const trajectory
     }
     return values;
 }
+
+//! By how many whole columns, up to `most`, the path should move to gather the most
+//! power.
+int best_shift(slow_time& responses, const trajectory& path, double most)
+{
+    constexpr int half = 16;
+    const auto turning = phasors(responses.times_s, path);
+    dsp::buffer<cfloat> sums(2 * half);
+    for (int n = 0; n < responses.rows(); n++) {
+        const int first = std::lround(path.column_at(responses.times_s[n])) - half;
+        if (first >= 0 && first + 2 * half <= responses.width)
+            kernels::add_scaled(
+                sums.data(), std::conj(turning[n]), responses.row(n) + first, 2 * half);
+    }
+    const int reach = std::min<double>(most, half - 1);
+    const auto middle = sums.begin() + half;
+    return std::max_element(
+               middle - reach,
+               middle + reach + 1,
+               [](cfloat a, cfloat b) { return std::norm(a) < std::norm(b); }) -
+           middle;
+}
+
+//! Rows lie too far apart for the processor to foresee which comes next.
+void fetch_later_row(slow_time& responses, int n, double column)
+{
+    const cfloat* row = responses.row(std::min(n + 8, responses.rows() - 1));
+    for (int away = -dsp::interpolator_reach; away <= dsp::interpolator_reach; away += 6)
+        __builtin_prefetch(row + int(column) + away);
+}
 } // namespace
 
 echo_fitter::echo_fitter(const slow_time& shape,
@@ -63,6 +93,7 @@ void echo_fitter::search_motion(slow_time& responses, trajectory& path) const
     dsp::buffer<cfloat> sums(blocks), dechirped(blocks);
     for (int n = 0; n < responses.rows(); n++) {
         const double time_s = responses.times_s[n];
+        fetch_later_row(responses, n, path.column_at(time_s));
         sums[static_cast<int>((time_s / responses.duration_s + 0.5) * blocks)] +=
             dsp::interpolate(responses.row(n), path.column_at(time_s)) *
             std::conj(turning[n]);
@@ -98,26 +129,13 @@ echo_fitter::focus(slow_time& responses, trajectory path, double noise) const
     // An echo that walks far is a ridge in the unfocused map, whose highest point may lie
     // on a sidelobe of the true path.
     const double half_walk =
-        std::min(std::abs(path.column_at(responses.duration_s / 2) - path.column), 16.0);
-    if (half_walk > 2) {
-        const trajectory first = path;
-        double best = 0;
-        for (double away = -half_walk; away < half_walk; away += 0.5) {
-            trajectory other = first;
-            other.column += away;
-            if (!inside(responses, other))
-                continue;
-            if (const double power = measure(responses, other, noise, 0).power;
-                power > best) {
-                best = power;
-                path = other;
-            }
+        std::abs(path.column_at(responses.duration_s / 2) - path.column);
+    if (half_walk > 2)
+        if (const int away = best_shift(responses, path, half_walk); std::abs(away) > 1) {
+            path.column += away;
+            if (inside(responses, path))
+                search_motion(responses, path);
         }
-        if (std::abs(path.column - first.column) > 1)
-            search_motion(responses, path);
-        else
-            path = first;
-    }
     for (int round = 0; round < 4 && inside(responses, path); round++) {
         const double error = measure(responses, path, noise, 0).delay_error;
         path.column += std::clamp(error, -0.5, 0.5);
@@ -137,6 +155,7 @@ echo_model echo_fitter::measure(slow_time& responses,
     std::vector<cfloat> amplitude_terms(degree + 1), slope_terms(degree + 1);
     for (int n = 0; n < rows; n++) {
         const double column = path.column_at(responses.times_s[n]);
+        fetch_later_row(responses, n, column);
         const cfloat early = dsp::interpolate(responses.row(n), column - probe);
         const cfloat late = dsp::interpolate(responses.row(n), column + probe);
         const cfloat amplitude =

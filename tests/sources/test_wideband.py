@@ -2,6 +2,7 @@
 """Other rates and centres give the detections of the clean signal, down to its faintest echo."""
 
 import functools
+from dataclasses import asdict
 
 import numpy as np
 import pytest
@@ -62,9 +63,17 @@ def assert_same(source, clean):
     found = detect(source)
     assert found.time_s == pytest.approx(clean.time_s, abs=1e-6)
     assert found.floor_db == pytest.approx(clean.floor_db, abs=0.5)
-    assert len(found.detections) == len(clean.detections)
+    # Noise that only just reaches the threshold may do so in one map and not in the other.
+    unplanted = score(found.detections, SCENE, 1).false
+    for extra in unplanted:
+        cell = (
+            np.abs(found.range_m - extra["range_m"]).argmin(),
+            np.abs(found.doppler_hz - extra["doppler_hz"]).argmin(),
+        )
+        assert found.power_db[cell] == pytest.approx(clean.power_db[cell], abs=0.3)
+    echoes = [d for d in found.detections if asdict(d) not in unplanted]
     for ours, theirs in zip(
-        sorted(found.detections, key=by_range), sorted(clean.detections, key=by_range), strict=True
+        sorted(echoes, key=by_range), sorted(clean.detections, key=by_range), strict=True
     ):
         assert ours.range_m == pytest.approx(theirs.range_m, abs=20)
         assert ours.range_rate_mps == pytest.approx(theirs.range_rate_mps, abs=0.5)

@@ -38,6 +38,7 @@ def bench(seconds: float) -> None:
     best = next(iter(dabradar_python.instruction_sets()))
     say(f"{platform.machine()} with {best}, {cores} of {os.cpu_count()} cores in use")
 
+    floor_s = fft_floor_s()
     costs, spread, peaks_mb = {}, {}, {}
     with tempfile.TemporaryDirectory() as folder:
         loop = Path(folder) / "loop.cu8"
@@ -48,7 +49,7 @@ def bench(seconds: float) -> None:
             with on_cores(1):  # As the floor is: cores may share their arithmetic units.
                 costs[preset] = measure(loop, seconds, preset=preset)
             peaks_mb[preset] = _peak_memory_mb()
-    floor_s = fft_floor_s()
+    floor_s = min(floor_s, fft_floor_s())
 
     say()
     say(f"{'':16}" + "".join(f"{'--preset ' + preset:>33}" for preset in costs))

@@ -83,6 +83,8 @@ def local_executor(workers: int | None = None) -> Iterator[Executor]:
     # Each worker reruns the top of the main script, and the launcher's replaces sys.path[0].
     if sys.path[0] not in sys.path[1:]:
         sys.path.insert(1, sys.path[0])
+    # The workers fill the cores already; the threads of their matrix products would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Not fork: a copy of a process with threads may hold a lock that nobody will release.
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _end_with_parent)
     try:
