@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "csi/static_channel.h"
 #include "dab/csi_layout.h"
+#include "kernels/cells.h"
 #include "kernels/vectors.h"
 #include <algorithm>
 
@@ -86,8 +87,13 @@ void static_channel::denoise(float noise_variance)
     std::copy_n(&power[fft_size], reach, &power[0]);
     std::copy_n(&power[reach], reach, &power[fft_size + reach]);
 
+    // A tone on a few carriers lies on every delay, and must not be learnt as channel.
+    const float tone = kernels::noise_mean(&power[reach], fft_size);
+    const bool has_tone =
+        tone > 1e-3f * dsp::energy(response.data(), fft_size) / fft_size;
     // Set well over the mean, so that little of the noise passes.
-    const float noise = 2.5f * (2 * reach + 1) * carriers * noise_variance;
+    const float noise =
+        2.5f * (2 * reach + 1) * std::max(carriers * noise_variance, has_tone ? tone : 0);
     for (int d = 0; d < fft_size; d++) {
         float near = 1e-30f;
         for (int i = 0; i <= 2 * reach; i++)

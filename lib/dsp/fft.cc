@@ -13,13 +13,35 @@ fftwf_complex* raw(const cfloat* z)
     return reinterpret_cast<fftwf_complex*>(const_cast<cfloat*>(z));
 }
 
+/*!
+ * FFTW's planner, which is not thread-safe and which GNU Radio's own blocks use too. What
+ * they have taught it is put aside meanwhile, or our plans, and so our last bits, would
+ * depend on them.
+ */
+class fresh_planner
+{
+public:
+    fresh_planner() { fftwf_forget_wisdom(); }
+    ~fresh_planner()
+    {
+        fftwf_forget_wisdom();
+        if (d_wisdom)
+            fftwf_import_wisdom_from_string(d_wisdom.get());
+    }
+
+private:
+    const std::lock_guard<std::mutex> d_lock{ gr::fft::planner::mutex() };
+    const std::unique_ptr<char, void (*)(void*)> d_wisdom{
+        fftwf_export_wisdom_to_string(), std::free
+    };
+};
+
 bool aligned(const cfloat* z) { return fftwf_alignment_of(*raw(z)) == 0; }
 } // namespace
 
-// FFTW's planner is not thread-safe, and GNU Radio's own blocks use it too.
 fft::fft(int size, direction sign) : in(size), out(size)
 {
-    std::lock_guard lock(gr::fft::planner::mutex());
+    const fresh_planner planner;
     d_plan.reset(
         fftwf_plan_dft_1d(size, raw(in.data()), raw(out.data()), sign, FFTW_ESTIMATE),
         [](fftwf_plan plan) {
@@ -49,9 +71,9 @@ double best_fft_s(int size)
         clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
         return now.tv_sec + 1e-9 * now.tv_nsec;
     };
-    std::lock_guard lock(gr::fft::planner::mutex());
     double best_s = 1;
     for (int attempt = 0; attempt < 4; attempt++) {
+        const fresh_planner planner;
         const int gap = 136 * attempt; // where the arrays lie matters to the cache
         buffer<cfloat> values(2 * size + gap);
         const auto plan = fftwf_plan_dft_1d(size,
@@ -67,7 +89,6 @@ double best_fft_s(int size)
             best_s = std::min(best_s, (cpu_s() - began_s) / repeats);
         }
         fftwf_destroy_plan(plan);
-        fftwf_forget_wisdom(); // or later plans would depend on this timing
     }
     return best_s;
 }

@@ -5,7 +5,7 @@ import numpy as np
 import pmt
 import pytest
 from chain import DONGLE, FREQ_HZ, array_source, receive, samples_of
-from gnuradio import blocks, dabradar, gr
+from gnuradio import blocks, dabradar, fft, gr
 from gnuradio.dabradar.simulation import Scene
 from helpers import run
 from hypothesis import given, settings
@@ -55,6 +55,13 @@ def test_detections_also_come_as_messages(samples):
 def test_the_callers_arithmetic_is_left_alone(preset):
     dabradar.receiver(FREQ_HZ, preset)
     assert np.float32(1e-38) / np.float32(100) > 0
+
+
+def test_other_blocks_transforms_change_nothing(samples):
+    before = receive(samples, cpi_frames=4).maps[0].power
+    for size in (1024, 2048):  # These leave measured plans with FFTW.
+        fft.fft_vcc(size, True, []), fft.fft_vcc(size, False, [])
+    assert np.array_equal(receive(samples, cpi_frames=4).maps[0].power, before)
 
 
 def test_an_empty_stream_ends():

@@ -78,6 +78,7 @@ SURVIVED = {
     "a slow fade": lambda x: x * (1 - 0.9 * np.exp(-(((TIME - AT) / FRAME) ** 2))),
     "DC as strong as the signal": lambda x: x + rms(x) * (0.6 + 0.8j),
     "a tone": lambda x: x + 0.3 * rms(x) * np.exp(0.61234j * TIME),
+    "another tone": lambda x: x + 0.3 * rms(x) * np.exp(-1.1j * TIME),
     "two weak tones": lambda x: x + 0.03 * rms(x) * np.cos(0.41234 * TIME),
     "IQ imbalance": lambda x: x + (0.04 + 0.05j) * x.conj(),
     "an inverted spectrum": np.conj,
