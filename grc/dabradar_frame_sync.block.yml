@@ -15,7 +15,7 @@ templates:
   make: dabradar.frame_sync()
 
 documentation: |-
-  Finds the frames of a DAB Mode I signal and corrects the tuner's frequency error and the sampler's rate error, each up to 150 ppm. It puts out nothing until it has locked, and locks again after a loss.
+  Finds the frames of a DAB Mode I signal and corrects the tuner's frequency error, up to 48 kHz, and the sampler's rate error, up to 250 ppm. It puts out nothing until it has locked, and locks again after a loss.
 
   Input: complex samples at 2.048 MS/s, centred on the DAB channel.
 

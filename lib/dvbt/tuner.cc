@@ -47,7 +47,7 @@ void tuner::set_bandwidth(int mhz)
     d_bandwidth_mhz = mhz;
     d_converter.reset();
     if (mhz != 8)
-        d_converter.emplace(mhz, 8, 0, true);
+        d_converter = std::make_unique<dab::down_converter>(mhz, 8, 0, true);
     d_samples.discard_before(d_samples.end());
     d_fed_at_change = d_fed;
     d_end_at_change = d_samples.end();

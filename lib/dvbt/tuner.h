@@ -4,7 +4,7 @@
 #include "dab/down_converter.h"
 #include "dab/sample_window.h"
 #include <gnuradio/dabradar/sync_status.h>
-#include <optional>
+#include <memory>
 
 namespace gr::dabradar::dvbt {
 
@@ -36,7 +36,7 @@ private:
     int convert(int64_t end, bool ended);
 
     dab::sample_window d_samples;
-    std::optional<dab::down_converter> d_converter;
+    std::unique_ptr<dab::down_converter> d_converter;
     dsp::buffer<cfloat> d_scratch;
     kernels::sample_health d_health;
     int d_bandwidth_mhz = 8;
