@@ -5,6 +5,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from ..lifetime import KeptByFlowgraph
 from .catalogue import make_code
 from .ipscd import ITERATIONS, Reception, receive
 from .link import Link, require_count
@@ -14,7 +15,7 @@ _PORT = pmt.intern("targets")
 _TAG = pmt.intern("crc_ok")
 
 
-class _frame_block(gr.basic_block):
+class _frame_block(KeptByFlowgraph, gr.basic_block):
     """Takes and gives whole frames. A failure ends the stream, and is kept in `error`."""
 
     def __init__(self, inputs: list, output: object, taken: int, given: int) -> None:

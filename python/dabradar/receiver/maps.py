@@ -10,6 +10,8 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
+from ..lifetime import KeptByFlowgraph
+
 _MAP_TAG = pmt.intern("map")
 
 
@@ -109,7 +111,7 @@ def _to_python(value: Any) -> Any:
     return {pmt.symbol_to_string(pmt.car(item)): _to_python(pmt.cdr(item)) for item in items}
 
 
-class map_sink(gr.sync_block):
+class map_sink(KeptByFlowgraph, gr.sync_block):
     """Calls `callback` with each `RadarMap` of the map stream, on the scheduler's thread.
 
     The map is the callback's to keep. If the callback raises, the exception is kept in `error`

@@ -5,13 +5,14 @@ import numpy as np
 from gnuradio import gr
 
 from ..errors import RadarError
+from ..lifetime import KeptByFlowgraph
 from .scene import Scene
 from .simulator import simulate
 
 _WORK_DONE = -1
 
 
-class scene_source(gr.sync_block):
+class scene_source(KeptByFlowgraph, gr.sync_block):
     """A scene's complex samples, at the rate of `simulate`, as fast as they are taken.
 
     An array has an output for each antenna. The stream ends with the scene. If the simulation
