@@ -34,7 +34,7 @@ from .web import Web, web_option
 
 @click.command(short_help="Run the radar from a radio.")
 @tuning_options
-@radio_options
+@radio_options(dvbt=True)
 @click.option("--record", metavar="FILE", help="Keep the samples too, as a SigMF pair.")
 @click.option("--seconds", type=number(0.1, 1e9), metavar="S", help="Stop after this much signal.")
 @station_options(radio=True)

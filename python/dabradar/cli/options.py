@@ -90,36 +90,56 @@ def tuning_options(command: Command) -> Command:
     return wrapper
 
 
-def radio_options(command: Command) -> Command:
+def radio_options(dvbt: bool) -> Callable[[Command], Command]:
     """Add --device, --gain and --rate. The command gets `device`, `gain_db` and `rate_hz`."""
-    for option in (
-        click.option(
-            "--rate",
-            "rate_hz",
-            type=Parsed(parse_rate_hz),
-            metavar="R",
-            help="For a radio that cannot run at the default: 2M to 10M, or 6M to 25M for DVB-T.  "
-            "[default: 2.048M, or 9.142857M]",
-        ),
-        click.option(
-            "--gain",
-            "gain_db",
-            type=number(-20, 100),
-            default=30.0,
-            show_default=True,
-            metavar="DB",
-            help="Tuner gain; the radio takes its nearest step.",
-        ),
-        click.option(
-            "--device",
-            default="rtl=0",
-            show_default=True,
-            metavar="ARGS",
-            help="The radio: gr-osmosdr's rtl=1 or rtl_tcp=HOST:PORT, or SoapySDR's driver=NAME.",
-        ),
-    ):
-        command = option(command)
-    return command
+    rates = "2M to 10M.  [default: 2.048M]"
+    if dvbt:
+        rates = "2M to 10M, or 6M to 25M for DVB-T.  [default: 2.048M, or 9.142857M]"
+    device = click.option(
+        "--device",
+        default="rtl=0",
+        show_default=True,
+        metavar="ARGS",
+        help="The radio: gr-osmosdr's rtl=1 or rtl_tcp=HOST:PORT, or SoapySDR's driver=NAME.",
+    )
+    gain = click.option(
+        "--gain",
+        "gain_db",
+        type=number(-20, 100),
+        default=30.0,
+        show_default=True,
+        metavar="DB",
+        help="Tuner gain; the radio takes its nearest step.",
+    )
+    rate = click.option(
+        "--rate",
+        "rate_hz",
+        type=Parsed(parse_rate_hz),
+        metavar="R",
+        help=f"For a radio that cannot run at the default: {rates}",
+    )
+    return lambda command: device(gain(rate(command)))
+
+
+def worker_options(command: Command) -> Command:
+    """Add --workers and --scheduler. The command gets both, and at least one of them is None."""
+
+    @click.option(
+        "--workers",
+        type=click.IntRange(1, 1024),
+        metavar="N",
+        help="Local processes that share the work.  [default: one a core]",
+    )
+    @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
+    @functools.wraps(command)
+    def wrapper(workers: int | None, scheduler: str | None, **others: Any) -> None:
+        if scheduler == "":
+            raise click.UsageError("--scheduler is empty: it needs an address")
+        if scheduler and workers:
+            raise click.UsageError("--workers is for local processes: leave it or --scheduler out")
+        command(workers=workers, scheduler=scheduler, **others)
+
+    return wrapper
 
 
 def _choice(names: Any) -> click.Choice:

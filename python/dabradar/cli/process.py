@@ -17,7 +17,14 @@ from ..sources.recording import FORMATS
 from ..sources.tuning import parse_rate_hz
 from ..station import Station
 from .capture import each_once, survey
-from .options import Parsed, output_options, receiver_options, signal_options, tuning_options
+from .options import (
+    Parsed,
+    output_options,
+    receiver_options,
+    signal_options,
+    tuning_options,
+    worker_options,
+)
 from .recording import Request
 from .report import print_summary, run_to_end
 from .run import Run
@@ -56,13 +63,7 @@ from .web import Web, web_option
     type=click.Choice(TRACKERS, case_sensitive=False),
     help="Run this tracker too, and draw it beside the run's own in comparison.png.",
 )
-@click.option(
-    "--workers",
-    type=click.IntRange(1, 1024),
-    metavar="N",
-    help="Local processes for several recordings.  [default: one a core]",
-)
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
+@worker_options
 @station_options()
 @log_options
 @web_option(linger=True)
@@ -103,8 +104,6 @@ def process(
         first, *more = each_once(recordings)
         requests = [replace(requests[0], path=first, more_paths=tuple(more))]
     bearings = station.array is not None
-    if scheduler is not None and (workers or not scheduler):
-        raise click.UsageError("--scheduler needs an address, and no --workers")
     if len(requests) > 1 and start_time:
         raise click.UsageError("--start-time is for one recording: several must tell their own")
     if compare and settings.signal != "dab":

@@ -26,7 +26,7 @@ _NAMES = {freq_hz: name for name, freq_hz in CHANNELS_HZ.items()}
 
 @click.command(short_help="Rank the Band III channels by how good they are for radar.")
 @click.argument("channels", type=Parsed(channel_freq_hz), nargs=-1, metavar="[BLOCK]...")
-@radio_options
+@radio_options(dvbt=False)
 @click.option(
     "--seconds",
     type=number(0.5, 10),

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .options import Command
+from .options import Command, worker_options
 from .terminal import say
 
 if TYPE_CHECKING:
@@ -39,13 +39,7 @@ def study_command(body: Callable[..., Report]) -> Command:
     @click.option(
         "--seed", type=click.IntRange(0), default=0, metavar="N", help="Another set of draws."
     )
-    @click.option(
-        "--workers",
-        type=click.IntRange(1, 1024),
-        metavar="N",
-        help="Local processes; by default one a core.",
-    )
-    @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
+    @worker_options
     @click.option("--overwrite", is_flag=True, help="Replace the results that DIR holds.")
     @functools.wraps(body)
     def command(
@@ -60,10 +54,8 @@ def study_command(body: Callable[..., Report]) -> Command:
         from ..studies import report
         from ..studies.runner import Runner, dask_executor, local_executor
 
-        if scheduler is not None and workers:
-            raise click.UsageError("--workers is for local processes: leave it or --scheduler out")
-        if not out or scheduler == "":
-            raise click.UsageError(f"{'--scheduler' if out else '--out'} is empty")
+        if not out:
+            raise click.UsageError("--out is empty")
         with dask_executor(scheduler) if scheduler else local_executor(workers) as executor:
             report.prepare(Path(out), overwrite)
             results, figures = body(Runner(executor, seed, _progress), quick, **others)
