@@ -117,6 +117,14 @@ def test_a_bad_file_gets_one_line_and_leaves_nothing(cli, name, content, cause):
     assert not Path("out").exists()
 
 
+@pytest.mark.parametrize(("rate", "wide"), [("2.048M", False), ("8.192M", True)])
+def test_a_wide_recording_without_dab_may_be_dvbt(cli, rate, wide):
+    Path("x.cu8").write_bytes(np.random.default_rng(1).bytes(6_000_000))
+    line = cli.fails("process", "x.cu8", "--out=out", "--freq=602M", "--rate", rate)
+    assert "no DAB signal" in line
+    assert ("--signal dvbt" in line) == wide
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [

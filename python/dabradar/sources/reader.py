@@ -11,7 +11,7 @@ from gnuradio import gr
 
 from .. import dabradar_python
 from ..errors import RadarError
-from ..signals import signal_named
+from ..signals import DVBT, signal_named
 from .channels import count_channels, split
 from .identify import Opened, identify
 from .plan import plan
@@ -134,10 +134,12 @@ class described_source(recording_source):
 
     def advice(self) -> str:
         """What to try when no signal is found."""
+        may_be_dvbt = self._signal != DVBT and self._plan.rate_hz >= DVBT.rate_range_hz[0]
         return "; ".join(self._opened.doubts) or (
             f"read as {self._opened.encoding} at {self._plan.rate_hz / 1e6:g} MS/s, "
             f"it is not {self._signal.title} or is too weak; "
             "check the recording's format, sample rate and tuning"
+            + ("; DVB-T needs --signal dvbt" if may_be_dvbt else "")
         )
 
     def add_warnings(self, summary: dict[str, Any]) -> None:
