@@ -127,8 +127,8 @@ void coherent::run_frame(const cfloat* received,
     if (!d_examples.empty())
         d_limiter.learn(d_examples);
     weigh_carriers(noise_variance / std::norm(d_static.receiver_gain()));
-    for (int c = 0; c < carriers; c++)
-        d_innovation_sum[c] *= d_weights[c] / frame_symbols;
+    for (auto& sum : d_innovation_sum)
+        sum /= frame_symbols;
     d_static.adjust(d_innovation_sum.data(), noise_variance / symbols_averaged);
 }
 

@@ -90,7 +90,7 @@ void static_channel::denoise(float noise_variance)
     // A tone on a few carriers lies on every delay, and must not be learnt as channel.
     const float tone = kernels::noise_mean(&power[reach], fft_size);
     const bool has_tone =
-        tone > 1e-3f * dsp::energy(response.data(), fft_size) / fft_size;
+        tone > 3e-3f * dsp::energy(response.data(), fft_size) / fft_size;
     // Set well over the mean, so that little of the noise passes.
     const float noise =
         2.5f * (2 * reach + 1) * std::max(carriers * noise_variance, has_tone ? tone : 0);
