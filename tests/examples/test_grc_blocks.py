@@ -24,7 +24,9 @@ def place(tmp_path_factory):
         for path in Path(folder).glob(pattern)
     ]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(platform.Constants, "CACHE_FILE", str(tmp_path_factory.mktemp("grc") / "c"))
+        cache = tmp_path_factory.mktemp("grc")
+        patch.setattr(platform.Constants, "CACHE_FILE", str(cache / "c"), raising=False)  # 3.10.5
+        patch.setenv("XDG_CACHE_HOME", str(cache))  # later releases
         companion.build_library([*basics, str(FOLDER)])
 
     def place(name, **entries):

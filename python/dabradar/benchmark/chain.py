@@ -31,13 +31,13 @@ ECHOES = (
     Echo(41_000, 330, -64, -4),
     Echo(57_000, -90, -70),
 )
-# GNU Radio names each thread after its block, cut to 15 characters.
+# GNU Radio names each thread after its block, which it cuts short to fit a number in.
 STAGES = {
     "iq_file": "reading",
-    "frame_sync": "frame_sync",
-    "ofdm_demod": "ofdm_demod",
-    "(posterior|coherent|open_loop)": "tracker",
-    "range_doppler": "range_doppler",
+    "frame_sy": "frame_sync",
+    "ofdm_dem": "ofdm_demod",
+    "(posterio|coherent|open_loo)": "tracker",
+    "range_do": "range_doppler",
     "detector": "detector",
 }
 WARM_MAPS = 2
