@@ -46,9 +46,9 @@ def bench(seconds: float) -> None:
         for preset in ("paper", "deep"):
             _forget_peak_memory()
             spread[preset] = measure(loop, seconds, preset=preset)
+            peaks_mb[preset] = _peak_memory_mb()
             with on_cores(1):  # As the floor is: cores may share their arithmetic units.
                 costs[preset] = measure(loop, seconds, preset=preset)
-            peaks_mb[preset] = _peak_memory_mb()
     floor_s = min(floor_s, fft_floor_s())
 
     say()

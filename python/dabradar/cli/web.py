@@ -34,7 +34,7 @@ class Web:
 
         board = self._board
         board.name, board.freq_hz = feed.description["name"], run.freq_hz
-        board.station = station
+        board.station, board.signal_title = station, run.signal.title
         run.observers.append(board.post)
         run.watchers.append(board.watch)
         if pace:

@@ -53,6 +53,7 @@ class Board:
 
     def __init__(self) -> None:
         self.name = ""
+        self.signal_title = "DAB"
         self.freq_hz: float | None = None
         self.station = Station()
         self.finished = False
@@ -78,6 +79,7 @@ class Board:
         return _json(
             {
                 "name": self.name,
+                "signal": self.signal_title,
                 "freq": describe_freq(self.freq_hz) if self.freq_hz else "",
                 "finished": self.finished,
                 "locked": locked,

@@ -66,7 +66,11 @@ function showStatus(s) {
   write("clipping", percent(s.clipped_share, 1), s.clipping ? "bad" : "");
   write("load", percent(s.finished ? null : s.load, 0), s.overloaded ? "bad" : "");
 
-  write("ensemble", s.ensemble?.label || "Not yet identified", s.ensemble?.label ? "" : "note");
+  const dab = s.signal === "DAB";
+  document.title = document.querySelector("h1").textContent = `${s.signal} radar`;
+  element("channel-empty").textContent = dab ? "Shown while the radar is locked." : "Shown for DAB only.";
+  const unknown = dab ? "Not yet identified" : "Only DAB broadcasts are identified";
+  write("ensemble", s.ensemble?.label || unknown, s.ensemble?.label ? "" : "note");
   write("ensemble-id", s.ensemble ? `ensemble 0x${s.ensemble.id.toString(16).toUpperCase().padStart(4, "0")}` : "");
   const tii = (t) => [t.main_id, t.sub_id].map((id) => `${id}`.padStart(2, "0")).join("-");
   fillTable("transmitters", s.transmitters.map((t) => [tii(t), t.name || "–", t.level_db.toFixed(1)]));
