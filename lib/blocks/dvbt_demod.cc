@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/dvbt_tags.h"
 #include "blocks/guarded.h"
+#include "blocks/held_input.h"
 #include "blocks/tags.h"
 #include "dvbt/synchroniser.h"
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
 #include <gnuradio/dabradar/dvbt.h>
 #include <gnuradio/io_signature.h>
 #include <mutex>
@@ -39,7 +38,7 @@ public:
 
     void forecast(int, gr_vector_int& required) override
     {
-        required[0] = d_batch || source_done() ? 0 : 1;
+        required[0] = d_batch || source_done(*this) ? 0 : 1;
     }
 
     int general_work(int room,
@@ -49,13 +48,7 @@ public:
     {
         return guarded(d_logger, [&] {
             if (!d_batch) {
-                const int taken =
-                    d_sync.feed(static_cast<const cfloat*>(in[0]), available[0]);
-                const bool ended =
-                    source_done() && detail()->input(0)->items_available() == taken;
-                consume_each(taken);
-                if (ended)
-                    d_sync.finish();
+                const bool ended = feed_input(*this, d_sync, in[0], available[0]);
                 start_batch();
                 if (!d_batch)
                     return ended ? int(WORK_DONE) : 0;
@@ -65,8 +58,6 @@ public:
     }
 
 private:
-    bool source_done() const { return detail() && detail()->input(0)->done(); }
-
     void start_batch()
     {
         d_batch = d_sync.next();

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_stream.h"
 #include "blocks/guarded.h"
+#include "blocks/held_input.h"
 #include "blocks/tags.h"
 #include "dab/synchroniser.h"
 #include "identity/listener.h"
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
 #include <gnuradio/dabradar/frame_sync.h>
 #include <gnuradio/io_signature.h>
 #include <mutex>
@@ -45,7 +44,7 @@ public:
     // that were held back.
     void forecast(int, gr_vector_int& required) override
     {
-        required[0] = source_done() && !d_drained ? 0 : 1;
+        required[0] = source_done(*this) && !d_drained ? 0 : 1;
     }
 
     int general_work(int,
@@ -54,13 +53,7 @@ public:
                      gr_vector_void_star& out) override
     {
         return guarded(d_logger, [&] {
-            const int taken =
-                d_sync.feed(static_cast<const cfloat*>(in[0]), available[0]);
-            const bool ended =
-                source_done() && detail()->input(0)->items_available() == taken;
-            consume_each(taken);
-            if (ended)
-                d_sync.finish();
+            const bool ended = feed_input(*this, d_sync, in[0], available[0]);
 
             const auto frame =
                 d_listener.next_frame(d_sync, static_cast<cfloat*>(out[0]));
@@ -80,8 +73,6 @@ public:
     }
 
 private:
-    bool source_done() const { return detail() && detail()->input(0)->done(); }
-
     dab::synchroniser d_sync;
     identity::listener d_listener;
     bool d_drained = false;

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from .errors import RadarError
 
+SPEED_OF_LIGHT_MPS = 299_792_458.0
 FRAME_S = 0.096  # DAB's. For DVB-T, a frame is the symbols that come nearest to it.
 
 

@@ -24,7 +24,7 @@ def test_coherent_is_no_worse_than_posterior(static, snr_db):
 
     assert excess("symbol_error_rate") <= 0
     assert excess("tracking_nmse_db") <= 0
-    # At 30 dB both make next to no errors, and chance puts either TBR ahead by 0.1 dB or so.
+    # At 30 dB both TBRs are at the bound, and chance puts either ahead by 0.1 dB or so.
     assert excess("min_tbr_db") >= (-0.1 if snr_db == 30 else 0)
     if (static, snr_db) == (TOWN, 5):
         # The one exception. From 5 to 10 dB either may lead in a trial, and the coherent tracker's

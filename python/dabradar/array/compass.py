@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import RadarError
 from ..receiver.maps import RadarMap
+from ..signals import SPEED_OF_LIGHT_MPS
 from ..station import Geometry, Station
 from . import music
 from .layout import Array
@@ -74,7 +75,9 @@ class Compass:
             )
         station.required_geometry("an [array]")
         self._array, self._geometry = array, geometry
-        apart = np.linalg.norm(array.places_m[1] - array.places_m[0]) * freq_hz / 299_792_458
+        apart = (
+            np.linalg.norm(array.places_m[1] - array.places_m[0]) * freq_hz / SPEED_OF_LIGHT_MPS
+        )
         if apart > 0.505:
             self.doubts = [
                 f"the antennas are {apart:.2f} wavelengths apart: over 0.5, bearings can alias"

@@ -4,11 +4,12 @@
 import numpy as np
 
 from ..dabradar_python import phase_reference
+from ..signals import SPEED_OF_LIGHT_MPS
 
 FFT_SIZE = 2048
 CARRIER_NUMBERS = np.r_[-768:0, 1:769]
 GUARD_SAMPLES = 504
-PROFILE_RANGES_M = np.arange(-GUARD_SAMPLES, GUARD_SAMPLES + 1) * 299_792_458 / 2.048e6
+PROFILE_RANGES_M = np.arange(-GUARD_SAMPLES, GUARD_SAMPLES + 1) * SPEED_OF_LIGHT_MPS / 2.048e6
 
 _TAPER = np.hanning(1537)[CARRIER_NUMBERS + 768]
 _WEIGHTS = _TAPER / _TAPER.sum() * phase_reference().conj()

@@ -11,6 +11,7 @@ from gnuradio import gr
 from numpy.typing import NDArray
 
 from ..lifetime import KeptByFlowgraph
+from ..signals import SPEED_OF_LIGHT_MPS
 
 _MAP_TAG = pmt.intern("map")
 
@@ -52,7 +53,7 @@ class RadarMap:
 
     @property
     def wavelength_m(self) -> float:
-        return 299_792_458.0 / self.freq_hz
+        return SPEED_OF_LIGHT_MPS / self.freq_hz
 
     @property
     def power_db(self) -> NDArray[np.float32]:

@@ -17,12 +17,12 @@ from ..array.layout import Array
 from ..errors import RadarError
 from ..identity.labels import encode_label
 from ..identity.tii import PATTERNS, SUB_IDS
+from ..signals import SPEED_OF_LIGHT_MPS
 from .dvbt import Dvbt
 from .fields import build, check, check_complex, check_list, number, read_json
 from .transmitter import FRAME_SAMPLES, MODE_I
 from .waveform import Waveform
 
-SPEED_OF_LIGHT_MPS = 299_792_458.0
 MAX_RANGE_M = 300_000  # an echo is heard while its range lies between zero and this
 MAX_DELAY_SAMPLES = 4096
 REPLAY_S = 60.0  # in an endless scene, the echoes start over this often
