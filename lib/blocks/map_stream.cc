@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/map_stream.h"
 #include "blocks/tags.h"
+#include <atomic>
 #include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
 #include <utility>
 
 namespace gr::dabradar {
@@ -104,26 +107,100 @@ pmt::pmt_t with_findings(pmt::pmt_t tag, const radar::findings& found)
     return pmt::dict_add(tag, pmt::intern("floor"), floor);
 }
 
-void map_sender::start(const radar::map& cells, pmt::pmt_t tag)
+std::shared_ptr<radar::map> map_store::spare()
 {
-    d_next = cells.power.data();
-    d_end = d_next + cells.cells();
-    d_tag = std::move(tag);
+    constexpr size_t most = 8; // with more in use, someone is keeping them
+    for (const auto& map : d_maps)
+        if (map.use_count() == 1) {
+            std::atomic_thread_fence(std::memory_order_acquire);
+            return map;
+        }
+    if (d_maps.size() == most)
+        d_maps.erase(d_maps.begin());
+    return d_maps.emplace_back(std::make_shared<radar::map>());
+}
+
+void map_receiver::hand_over(tagged_map map)
+{
+    std::lock_guard lock(d_handing);
+    d_handed = std::move(map);
+}
+
+tagged_map map_receiver::receive(gr::block& owner, const void* in, int available)
+{
+    if (std::lock_guard lock(d_handing); d_handed.cells) {
+        owner.consume_each(available);
+        return std::exchange(d_handed, {});
+    }
+    const uint64_t first = owner.nitems_read(0);
+    std::vector<tag_t> starts;
+    owner.detail()->get_tags_in_range(
+        starts, 0, first, first + available, tags::map, owner.unique_id());
+    std::sort(starts.begin(), starts.end(), tag_t::offset_compare);
+    for (const auto& start : starts) {
+        if (start.offset > first) {
+            available = static_cast<int>(start.offset - first);
+            break;
+        }
+        d_gathered = { d_store.spare(), start.value };
+        static_cast<radar::map_header&>(*d_gathered.cells) = header_from_pmt(start.value);
+        d_missing = d_gathered.cells->cells();
+        d_gathered.cells->power.resize(d_missing);
+    }
+    if (d_missing == 0) { // not part of any map
+        owner.consume_each(available);
+        return {};
+    }
+    const size_t count = std::min<size_t>(available, d_missing);
+    std::copy_n(
+        static_cast<const float*>(in), count, d_gathered.cells->power.end() - d_missing);
+    owner.consume_each(static_cast<int>(count));
+    d_missing -= count;
+    return d_missing ? tagged_map{} : std::exchange(d_gathered, {});
+}
+
+void map_sender::start(radar::map& cells, pmt::pmt_t tag)
+{
+    const auto own = d_store.spare();
+    static_cast<radar::map_header&>(*own) = cells;
+    own->power.swap(cells.power);
+    start({ own, std::move(tag) });
+}
+
+void map_sender::start(tagged_map map)
+{
+    d_map = std::move(map);
+    d_left = d_map.cells->cells();
+}
+
+void map_sender::announce(gr::block& owner)
+{
+    const auto stream = owner.detail()->output(0);
+    const auto reader = stream->nreaders() == 1 ? stream->reader(0)->link() : nullptr;
+    if (auto* receiver = dynamic_cast<map_receiver*>(reader.get())) {
+        receiver->hand_over(std::exchange(d_map, {}));
+        // All that the buffer holds, so the next map has room only once this is taken.
+        d_left = stream->bufsize() - 1;
+        return;
+    }
+    tag_t tag;
+    tag.offset = owner.nitems_written(0);
+    tag.key = tags::map;
+    tag.value = std::exchange(d_map.tag, nullptr);
+    owner.detail()->add_item_tag(0, tag);
 }
 
 int map_sender::send(gr::block& owner, void* out, int room)
 {
-    if (d_tag) {
-        tag_t tag;
-        tag.offset = owner.nitems_written(0);
-        tag.key = tags::map;
-        tag.value = std::exchange(d_tag, nullptr);
-        owner.detail()->add_item_tag(0, tag);
-    }
-    const int count = static_cast<int>(std::min<ptrdiff_t>(room, d_end - d_next));
-    std::copy_n(d_next, count, static_cast<float*>(out));
-    d_next += count;
-    return count;
+    if (d_map.tag)
+        announce(owner);
+    const size_t count = std::min<size_t>(room, d_left);
+    if (const auto& cells = d_map.cells)
+        std::copy_n(
+            cells->row(0) + cells->cells() - d_left, count, static_cast<float*>(out));
+    if ((d_left -= count) == 0)
+        d_map = {};
+    return static_cast<int>(count);
 }
 
 } // namespace gr::dabradar

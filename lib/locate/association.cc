@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "locate/association.h"
 
+#include "dsp/erase_if.h"
 #include "kernels/types.h"
 #include <Eigen/LU>
 #include <algorithm>
@@ -37,12 +38,7 @@ struct gate {
     }
 };
 
-Eigen::Matrix2d noise_of(const echo& seen)
-{
-    return Eigen::Vector2d(seen.range_variance, seen.rate_variance).asDiagonal();
-}
-
-Eigen::Vector2d point_of(const echo& seen) { return { seen.range_m, seen.rate_mps }; }
+Eigen::Matrix2d noise_of(const echo& seen) { return seen.variances().asDiagonal(); }
 
 struct bearing_fit {
     bearing_fit(const estimate& now, const echo& seen)
@@ -68,7 +64,7 @@ double likelihood_ratio(const echo& seen,
                         const estimate& now)
 {
     const Eigen::Matrix2d total = spread + noise_of(seen);
-    const Eigen::Vector2d miss = point_of(seen) - centre;
+    const Eigen::Vector2d miss = seen.at() - centre;
     const double distance2 = miss.dot(total.inverse() * miss);
     if (!(distance2 < gate_sigmas * gate_sigmas))
         return 0;
@@ -101,7 +97,7 @@ void take_echo(estimate& now,
         now.covariance.leftCols<6>() * from.predicted.by_aircraft.transpose();
     const Eigen::Matrix<double, 9, 2> gain =
         columns * (from.spread(now) + noise_of(seen)).inverse();
-    const state step = gain * (point_of(seen) - from.centre(now, about));
+    const state step = gain * (seen.at() - from.centre(now, about));
     now.mean += probability * step;
     now.covariance += probability * ((1 - probability) * step * step.transpose() -
                                      gain * columns.transpose());
@@ -112,13 +108,18 @@ echo_pool::echo_pool(std::vector<echo> echoes)
     : d_echoes(std::move(echoes)),
       d_taken(d_echoes.size())
 {
+    d_by_rate.reserve(size());
     for (int n = 0; n < size(); n++)
         if (std::isfinite(d_echoes[n].rate_mps))
             d_by_rate.push_back(
                 { float(d_echoes[n].rate_mps), float(d_echoes[n].range_m), n });
-    std::sort(d_by_rate.begin(), d_by_rate.end(), [](auto& a, auto& b) {
-        return a.rate_mps < b.rate_mps;
-    });
+    // Most are faint peaks, which come last and already in order.
+    const auto slower = [](auto& a, auto& b) { return a.rate_mps < b.rate_mps; };
+    const auto faster = [](auto& a, auto& b) { return a.rate_mps > b.rate_mps; };
+    const auto tail =
+        std::is_sorted_until(d_by_rate.rbegin(), d_by_rate.rend(), faster).base();
+    std::sort(d_by_rate.begin(), tail, slower);
+    std::inplace_merge(d_by_rate.begin(), tail, d_by_rate.end(), slower);
 }
 
 std::vector<int> echo_pool::near(const Eigen::Vector2d& at,
@@ -158,10 +159,7 @@ association associate(const estimate& prior,
         if (chances[m] <= 0)
             continue;
         const prediction predicted(about, masts[m]);
-        const auto& slopes = predicted.by_mast;
-        gate next{
-            int(m), predicted, slopes * masts[m].covariance * slopes.transpose(), {}
-        };
+        gate next{ int(m), predicted, predicted.mast_noise(masts[m]), {} };
         const Eigen::Vector2d variance = next.spread(now).diagonal() + usual_variance;
         next.echoes =
             pool.near(next.centre(now, about), gate_sigmas * variance.cwiseSqrt());
@@ -187,9 +185,7 @@ association associate(const estimate& prior,
                     most = ratio, likeliest = n;
                 return ratio == 0;
             };
-            auto& echoes = one->echoes;
-            echoes.erase(std::remove_if(echoes.begin(), echoes.end(), is_out),
-                         echoes.end());
+            dsp::erase_if(one->echoes, is_out);
             result.ratios[one->mast] = sum;
             const double against = 1 + odds * (sum - most);
             const double probability = odds * most / (odds * most + against);
@@ -207,12 +203,8 @@ association associate(const estimate& prior,
         result.echoes[best->mast] = best_echo;
         gates.erase(best);
         for (auto& one : gates)
-            one.echoes.erase(std::remove(one.echoes.begin(), one.echoes.end(), best_echo),
-                             one.echoes.end());
-        gates.erase(std::remove_if(gates.begin(),
-                                   gates.end(),
-                                   [](auto& one) { return one.echoes.empty(); }),
-                    gates.end());
+            dsp::erase_if(one.echoes, [&](int n) { return n == best_echo; });
+        dsp::erase_if(gates, [](auto& one) { return one.echoes.empty(); });
     }
     now.covariance = ((now.covariance + now.covariance.transpose()) / 2).eval();
     for (size_t m = 0; m < masts.size(); m++)

@@ -10,12 +10,12 @@ namespace gr::dabradar::locate {
 class echo_pool
 {
 public:
-    explicit echo_pool(std::vector<echo> echoes);
+    explicit echo_pool(std::vector<echo> echoes = {});
 
     const echo& operator[](int n) const { return d_echoes[n]; }
     int size() const { return static_cast<int>(d_echoes.size()); }
     bool is_free(int n) const { return !d_taken[n]; }
-    void set_taken(int n, bool taken) { d_taken.at(n) = taken; }
+    void take(int n) { d_taken.at(n) = true; }
 
     //! The free echoes within `reach` of this range and rate.
     std::vector<int> near(const Eigen::Vector2d& at, const Eigen::Vector2d& reach) const;

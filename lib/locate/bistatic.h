@@ -23,6 +23,9 @@ struct echo {
     double range_m, rate_mps, range_variance, rate_variance;
     double clutter;     //!< how thickly others like it lie there, per m and m/s
     double bearing_rad; //!< clockwise from north; NaN without an array
+
+    Eigen::Vector2d at() const { return { range_m, rate_mps }; }
+    Eigen::Vector2d variances() const { return { range_variance, rate_variance }; }
 };
 
 /*!
@@ -34,6 +37,12 @@ struct echo {
  */
 struct prediction {
     prediction(const state& aircraft, const mast& by);
+
+    //! The covariance of `value` from the errors in the mast's delay and place.
+    Eigen::Matrix2d mast_noise(const mast& by) const
+    {
+        return by_mast * by.covariance * by_mast.transpose();
+    }
 
     Eigen::Vector2d value;
     Eigen::Matrix<double, 2, 6> by_aircraft; //!< derivatives by its place and velocity

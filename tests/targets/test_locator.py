@@ -8,7 +8,7 @@ import pytest
 from gnuradio.dabradar.model.geometry import LocalFrame
 from gnuradio.dabradar.simulation import InventedAircraft, random_neighbourhood
 from gnuradio.dabradar.simulation.peak_maps import neighbourhood_maps
-from gnuradio.dabradar.targets.locating.locator import Locator
+from gnuradio.dabradar.targets.locator import Locator
 
 PLACE = random_neighbourhood(4, masts=9, aircraft=3, unheard=2)
 CRUISING = InventedAircraft("C", -6e3, 5e3, 3e3, 140, 20)
@@ -33,7 +33,8 @@ def fly(place=PLACE, seconds=25, masts=None, change=lambda m: m, from_s=12, **op
 
 
 def delay_errors_m(locator, place=PLACE):
-    return np.where(locator.network.known, locator.network.direct_m - place.direct_range_m, np.inf)
+    found_m = {fix.mast: fix.range_m for fix in locator.masts()}
+    return np.array([found_m.get(mast, np.inf) for mast in locator.listed]) - place.direct_range_m
 
 
 @pytest.mark.parametrize("faint_search", [False, True])

@@ -8,6 +8,7 @@ import pytest
 from flights import FLIGHTS, WAVELENGTH_M, judge, observe, radar_map
 from gnuradio.dabradar.targets.assignment import assign
 from gnuradio.dabradar.targets.tracker import Tracker
+from scipy.optimize import linear_sum_assignment
 
 
 def follow(maps):
@@ -133,9 +134,19 @@ def test_memory_stops_growing():
         brief = straight(n % 4 * 0.96, 40_000 + n // 4 % 25 * 1000)
         tracker.update(radar_map(n * 0.96, [straight(n * 0.96, rate_mps=20), brief]))
         if n in (199, 599):
-            sizes.append(len(pickle.dumps(tracker)))
-    assert tracker.confirmed > 50 and sizes[1] < 1.05 * sizes[0]
+            sizes.append((tracker._native.remembered(), len(pickle.dumps(tracker._trails))))
+    assert tracker.confirmed > 50 and np.less(sizes[1], 1.05 * np.array(sizes[0])).all()
 
 
 def test_assignment_is_global_and_leaves_out_what_fits_nothing():
     assert assign(np.array([[10, 9, -1], [8, -1, -1], [-1, -1, -1.0]])) == {0: 1, 1: 0}
+
+
+def test_assignment_gains_as_much_as_scipy_finds():
+    rng = np.random.default_rng(0)
+    for _ in range(300):
+        gains = rng.normal(rng.uniform(-2, 2), 1, rng.integers(0, 25, 2)).round(rng.integers(3))
+        pairs = assign(gains)
+        best = np.fmax(gains, 0)[linear_sum_assignment(np.fmax(gains, 0), maximize=True)].sum()
+        assert len(set(pairs.values())) == len(pairs)
+        assert sum(gains[pair] for pair in pairs.items()) == pytest.approx(best)

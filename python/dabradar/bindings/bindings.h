@@ -6,15 +6,19 @@
 #include <gnuradio/dabradar/sync_status.h>
 #include <gnuradio/sync_block.h>
 #include <pybind11/numpy.h>
+#include <pybind11/stl.h>
 
 namespace gr::dabradar {
 
 namespace py = pybind11;
 using namespace py::literals;
 using complex_array = py::array_t<cfloat, py::array::c_style | py::array::forcecast>;
+using table = py::array_t<double, py::array::c_style | py::array::forcecast>;
 
 //! The GNU Radio blocks.
 void bind_blocks(py::module& m);
+//! Maps, on their way to Python and to the stack.
+void bind_maps(py::module& m);
 //! The classes inside them, on NumPy arrays.
 void bind_arrays(py::module& m);
 //! What it takes to look into a recording before it is streamed.
@@ -29,7 +33,9 @@ void bind_simulation(py::module& m);
 void bind_dvbt(py::module& m);
 //! Several coherent antennas.
 void bind_antennas(py::module& m);
-//! The search for aircraft among the echoes of many masts.
+//! The tracker.
+void bind_tracks(py::module& m);
+//! The locator, and the paths of faint peaks.
 void bind_locate(py::module& m);
 //! What keeps a Python block alive in a flowgraph.
 void bind_lifetime(py::module& m);

@@ -90,11 +90,6 @@ void bind_blocks(py::module& m)
              "false_alarms_per_map"_a = 0.1,
              "min_doppler_hz"_a = 5.0,
              "faint_search"_a = false);
-    m.def("floats_of", [](const pmt::pmt_t& vector) {
-        size_t count;
-        const float* values = pmt::f32vector_elements(vector, count);
-        return py::array_t<float>(count, values);
-    });
 
     bind_block<down_converter>(m, "down_converter")
         .def(py::init([](int up, int down, double offset, bool wide) {

@@ -1,118 +1,109 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The locator's inner loops. targets/locating makes sense of them.
-#include "bindings.h"
-#include "dsp/require.h"
-#include "faint/paths.h"
-#include "locate/search.h"
-#include <pybind11/numpy.h>
+// The locator. targets/locating gives its masts their names, and its targets their
+// places.
+#include "locate/locator.h"
+#include "sightings.h"
 
 namespace gr::dabradar {
 
 namespace {
-using table = py::array_t<double, py::array::c_style | py::array::forcecast>;
-using index_list = py::array_t<int, py::array::c_style | py::array::forcecast>;
-
-template <class T>
-std::vector<T>
-listed(const py::array_t<T, py::array::c_style | py::array::forcecast>& values)
+//! A row is a mast's place, its height's error, its power, and its pattern.
+std::unique_ptr<locate::locator> make_locator(const table& rows, int confirmed)
 {
-    return { values.data(), values.data() + values.size() };
-}
-
-//! A row is direct_m, the place, and the 16 covariances of those.
-std::vector<locate::mast> masts_from(const table& rows)
-{
-    require(rows.ndim() == 2 && rows.shape(1) == 20 && rows.shape(0) < 1024,
-            "masts must be (under 1024, 20)");
-    std::vector<locate::mast> masts;
-    for (py::ssize_t m = 0; m < rows.shape(0); m++)
-        masts.push_back({ rows.at(m, 0),
-                          Eigen::Vector3d(rows.data(m, 1)),
-                          Eigen::Matrix4d(rows.data(m, 4)) });
-    return masts;
-}
-
-locate::echo_pool pool_from(const table& rows)
-{
-    require(rows.ndim() == 2 && rows.shape(1) == 6 && rows.shape(0) < 1 << 20,
-            "echoes must be (under a million, 6)");
-    std::vector<locate::echo> echoes;
-    for (const double* at = rows.data(); at != rows.data() + rows.size(); at += 6)
-        echoes.push_back({ at[0], at[1], at[2], at[3], at[4], at[5] });
-    return locate::echo_pool(std::move(echoes));
-}
-
-//! [aircraft, mast, range or rate, 11]: the value, then its derivatives.
-table predict_echoes(const table& states, const table& mast_rows)
-{
-    require(states.ndim() == 2 && states.shape(1) == 9, "states must be (any, 9)");
-    const auto masts = masts_from(mast_rows);
-    table all(
-        std::vector<py::ssize_t>{ states.shape(0), py::ssize_t(masts.size()), 2, 11 });
-    for (py::ssize_t n = 0; n < states.shape(0); n++)
-        for (size_t m = 0; m < masts.size(); m++) {
-            const locate::prediction one(locate::state(states.data(n)), masts[m]);
-            Eigen::Map<Eigen::Matrix<double, 2, 11, Eigen::RowMajor>>(
-                all.mutable_data(n, m))
-                << one.value,
-                one.by_aircraft, one.by_mast;
-        }
-    return all;
-}
-
-//! It is symmetric, so the order of its values does not matter.
-table covariance_of(const locate::estimate& one)
-{
-    return table({ 9, 9 }, one.covariance.data());
-}
-
-py::tuple associate_twice(const locate::echo_pool& pool,
-                          const table& state_list,
-                          const table& covariance_rows,
-                          const table& mast_rows,
-                          const table& chance_list)
-{
-    const auto masts = masts_from(mast_rows);
-    const auto chances = listed(chance_list);
-    require(chances.size() == masts.size(), "a chance for each mast");
-    require(state_list.size() == 9 && covariance_rows.size() == 81,
-            "a state has 9 values");
-    const locate::state mean(state_list.data());
-    const Eigen::Matrix<double, 9, 9> covariance(covariance_rows.data());
-    // Near the ground, range is far from linear in height: so once more, about the
-    // result.
-    auto fit = locate::associate({ mean, covariance }, mean, masts, chances, pool);
-    if (std::abs(fit.updated.mean[2] - mean[2]) > 50)
-        fit = locate::associate(
-            { mean, covariance }, fit.updated.mean, masts, chances, pool);
-    return py::make_tuple(table(9, fit.updated.mean.data()),
-                          covariance_of(fit.updated),
-                          index_list(fit.echoes.size(), fit.echoes.data()),
-                          table(fit.ratios.size(), fit.ratios.data()));
-}
-
-py::list search_pool(const locate::echo_pool& pool,
-                     const table& mast_rows,
-                     const table& chance_list,
-                     const index_list& seed_list,
-                     int guesses,
-                     uint32_t draw)
-{
-    const auto masts = masts_from(mast_rows);
-    const auto chances = listed(chance_list);
-    const auto seeds = listed(seed_list);
-    require(chances.size() == masts.size(), "a chance for each mast");
-    for (const int n : seeds)
-        require(n >= 0 && n < pool.size(), "a seed must be one of the echoes");
-    std::vector<locate::estimate> found;
-    {
-        py::gil_scoped_release others_may_run;
-        found = locate::search(masts, chances, pool, seeds, guesses, draw);
+    require(rows.ndim() == 2 && rows.shape(1) == 41, "masts must be (any, 41)");
+    std::vector<locate::listed_mast> masts;
+    for (py::ssize_t m = 0; m < rows.shape(0); m++) {
+        masts.push_back(
+            { Eigen::Vector3d(rows.data(m)), rows.at(m, 3), rows.at(m, 4), {} });
+        std::copy_n(rows.data(m, 5), 36, masts.back().pattern_db.begin());
     }
-    py::list results;
-    for (const auto& one : found)
-        results.append(py::make_tuple(table(9, one.mean.data()), covariance_of(one)));
-    return results;
+    return std::make_unique<locate::locator>(std::move(masts), confirmed);
+}
+
+using path_rows =
+    std::vector<std::tuple<std::vector<int>, double, double, std::vector<double>>>;
+
+std::vector<locate::heard_path> paths_from(const path_rows& rows,
+                                           const locate::network& net)
+{
+    std::vector<locate::heard_path> paths;
+    for (const auto& [masts, range_m, error_m, others_m] : rows) {
+        for (const int m : masts)
+            require(m >= 0 && m < net.size(), "a path must be one of the masts'");
+        paths.push_back({ masts, range_m, error_m, others_m });
+    }
+    return paths;
+}
+
+locate::state state_in(const table& states, py::ssize_t row)
+{
+    require(states.ndim() == 2 && states.shape(1) == 6, "states must be (any, 6)");
+    locate::state mean = locate::state::Zero();
+    std::copy_n(states.data(row), 6, mean.data());
+    return mean;
+}
+
+void update_locator(locate::locator& locator,
+                    py::handle radar_map,
+                    const py::iterable& detections,
+                    const path_rows& path_list,
+                    const std::vector<locate::witness_id>& names,
+                    const table& states)
+{
+    const auto view = view_of(radar_map, number_in(radar_map, "min_doppler_hz"));
+    const auto sightings = sightings_of(detections);
+    const auto peaks = peaks_of(radar_map);
+    const auto paths = paths_from(path_list, locator.masts());
+    std::vector<locate::reported_aircraft> reported;
+    for (size_t n = 0; n < names.size(); n++)
+        reported.push_back({ names[n], state_in(states, n) });
+    py::gil_scoped_release others_may_run;
+    locator.update({ view, sightings, peaks }, paths, reported);
+}
+
+//! Rows of id, place and velocity, error, height's error, masts used, and faint.
+py::list shown_rows(const locate::locator& locator)
+{
+    py::list rows;
+    for (const auto& one : locator.shown())
+        rows.append(
+            py::make_tuple(one->id,
+                           std::vector(one->mean.data(), one->mean.data() + 6),
+                           one->error_m(),
+                           one->height_error_m(),
+                           one->count_masts([](auto& own) { return own.echo >= 0; }),
+                           one->faint));
+    return rows;
+}
+
+//! Rows of direct range, its error, origin, the shown targets' echoes, and proven.
+py::list mast_rows(locate::locator& locator)
+{
+    const locate::network& net = locator.masts();
+    const auto shown = locator.shown();
+    py::list rows;
+    for (int m = 0; m < net.size(); m++)
+        rows.append(
+            py::make_tuple(net.masts()[m].direct_m,
+                           std::sqrt(net.masts()[m].covariance(0, 0)),
+                           int(net.origin_of(m)),
+                           std::count_if(shown.begin(),
+                                         shown.end(),
+                                         [&](auto& one) { return one->by[m].echo >= 0; }),
+                           net.is_proven(m)));
+    return rows;
+}
+
+//! [aircraft, mast, range or rate]
+table predict_echoes(locate::locator& locator, const table& states)
+{
+    const auto& masts = locator.masts().masts();
+    table all(std::vector<py::ssize_t>{ states.shape(0), py::ssize_t(masts.size()), 2 });
+    for (py::ssize_t n = 0; n < states.shape(0); n++)
+        for (size_t m = 0; m < masts.size(); m++)
+            Eigen::Vector2d::Map(all.mutable_data(n, m)) =
+                locate::prediction(state_in(states, n), masts[m]).value;
+    return all;
 }
 
 //! Rows of range, rate and SNR, in order of rate, become rows of faint::peak.
@@ -141,20 +132,38 @@ py::array_t<float> weigh_peaks(faint::path_integrator& paths,
 
 void bind_locate(py::module& m)
 {
-    m.def("predict_echoes", &predict_echoes);
     py::class_<faint::path_integrator>(m, "PathIntegrator")
         .def(py::init())
         .def("update", &weigh_peaks);
-    py::class_<locate::echo_pool>(m, "EchoPool")
-        .def(py::init(&pool_from))
-        .def("__len__", &locate::echo_pool::size)
-        .def("set_taken",
-             [](locate::echo_pool& pool, const index_list& echoes, bool taken) {
-                 for (const int n : listed(echoes))
-                     pool.set_taken(n, taken);
+    m.attr("MOVED_M") = locate::moved_m;
+    py::class_<locate::locator>(m, "Locator")
+        .def(py::init(&make_locator))
+        .def("restart", &locate::locator::restart)
+        .def("update", &update_locator)
+        .def("recall",
+             [](locate::locator& locator,
+                std::map<int, double> remembered_m,
+                const path_rows& paths) {
+                 return locator.masts().recall(remembered_m,
+                                               paths_from(paths, locator.masts()));
              })
-        .def("associate", &associate_twice)
-        .def("search", &search_pool);
+        .def("confirmed", &locate::locator::confirmed)
+        .def("ids",
+             [](const locate::locator& locator) {
+                 py::set ids;
+                 for (const auto& one : locator.all())
+                     ids.add(one->id);
+                 return ids;
+             })
+        .def("shown", &shown_rows)
+        .def("masts", &mast_rows)
+        .def("echoes_of", &predict_echoes)
+        .def("owners", [](const locate::locator& locator, const py::iterable& tracks) {
+            std::vector<tracks::point> points;
+            for (const auto& one : sightings_of(tracks))
+                points.push_back(one.at);
+            return locator.owners(points);
+        });
 }
 
 } // namespace gr::dabradar

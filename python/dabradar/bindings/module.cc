@@ -8,6 +8,8 @@ PYBIND11_MODULE(dabradar_python, m)
     gr::dabradar::bind_codes(m);
     gr::dabradar::bind_simulation(m);
     gr::dabradar::bind_blocks(m);
+    gr::dabradar::bind_maps(m);
+    gr::dabradar::bind_tracks(m);
     gr::dabradar::bind_arrays(m);
     gr::dabradar::bind_excerpts(m);
     gr::dabradar::bind_dvbt(m);

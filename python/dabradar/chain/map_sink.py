@@ -9,8 +9,9 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
+from ..base.frozen import changed
 from ..base.lifetime import KeptByFlowgraph
-from ..dabradar_python import floats_of
+from ..dabradar_python import tag_to_python
 from ..identity.tii import as_transmitters, direct_paths
 from ..model.radar_map import FAINT_PEAK, Detection, RadarMap
 
@@ -18,7 +19,7 @@ _MAP_TAG = pmt.intern("map")
 
 
 def _empty_map(header: dict[str, Any]) -> RadarMap:
-    """The map that a tag announces, with its power yet to be filled in."""
+    """The map that a tag announces, without its power."""
     range_m, doppler_hz = (
         axis["first"] + axis["step"] * np.arange(axis["size"])
         for axis in (header["range"], header["doppler"])
@@ -38,14 +39,11 @@ def _empty_map(header: dict[str, Any]) -> RadarMap:
     return RadarMap(
         header["time_s"],
         header["freq_hz"],
-        np.empty((len(range_m), len(doppler_hz)), np.float32, order="F"),
+        np.empty((0, 0), np.float32),
         range_m,
         doppler_hz,
         header.get("floor"),
-        [
-            Detection(header["time_s"], float(m), float(hz), float(mps), float(db))
-            for m, hz, mps, db in zip(*columns, strict=True)
-        ],
+        [Detection(header["time_s"], *row) for row in zip(*columns, strict=True)],
         1 / (header["doppler"]["resolution"] * header["doppler"]["step"]),
         width_m,
         width_hz,
@@ -59,22 +57,9 @@ def _empty_map(header: dict[str, Any]) -> RadarMap:
     )
 
 
-def _to_python(value: Any) -> Any:
-    """Many times quicker than pmt.to_python, for the few types in a map's tag."""
-    if pmt.is_f32vector(value):
-        return floats_of(value)
-    if pmt.is_f64vector(value):
-        return pmt.f64vector_elements(value)
-    if pmt.is_integer(value):
-        return pmt.to_long(value)
-    if pmt.is_real(value):
-        return pmt.to_double(value)
-    if pmt.is_bool(value):
-        return pmt.to_bool(value)
-    if pmt.is_vector(value):
-        return [_to_python(pmt.vector_ref(value, n)) for n in range(pmt.length(value))]
-    items = (pmt.nth(n, value) for n in range(pmt.length(value)))
-    return {pmt.symbol_to_string(pmt.car(item)): _to_python(pmt.cdr(item)) for item in items}
+def map_of(header: dict[str, Any], power: NDArray[np.float32]) -> RadarMap:
+    """From a map's tag and its cells."""
+    return changed(_empty_map(header), power=power)
 
 
 class map_sink(KeptByFlowgraph, gr.sync_block):
@@ -105,7 +90,9 @@ class map_sink(KeptByFlowgraph, gr.sync_block):
             if tag.offset > self.nitems_read(0):
                 values = values[: tag.offset - self.nitems_read(0)]
                 break
-            self._map, self._filled = _empty_map(_to_python(tag.value)), 0
+            header = tag_to_python(tag.value)
+            shape = header["range"]["size"], header["doppler"]["size"]
+            self._map, self._filled = map_of(header, np.empty(shape, np.float32, order="F")), 0
         if self._map is None:
             return len(values)
 

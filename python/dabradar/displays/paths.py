@@ -2,11 +2,12 @@
 """Where the targets of a run have flown, and where ADS-B says that aircraft have."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 import numpy as np
 
+from ..base.frozen import changed
 from ..model.aircraft import Aircraft
 from ..model.geometry import Site
 from ..model.mast import MastFix
@@ -35,7 +36,7 @@ class Flown(Generic[Flier]):
         if len(points) >= MOST_POINTS:
             points = points[::2]
             step_s = (points[-1, 0] - points[0, 0]) / len(points)
-        return Flown(last, np.vstack([points, point]), step_s)
+        return Flown(last, np.concatenate([points, point[None]]), step_s)
 
 
 def target_name(position: Position) -> str:
@@ -64,11 +65,11 @@ class Paths:
         self.why_no_positions = situation.why_no_positions
         targets, truth, time_s = dict(self.targets), dict(self.truth), situation.time_s
         for position in situation.positions:
-            last = replace(position, trail=())
+            last = changed(position, trail=())
             if (before := targets.get(position.target)) is None:
                 self.located += 1
             elif not last.icao:  # Its ADS-B may fade first.
-                last = replace(last, icao=before.last.icao, callsign=before.last.callsign)
+                last = changed(last, icao=before.last.icao, callsign=before.last.callsign)
             _extend(targets, position.target, last, time_s, position.error_m)
         for aircraft in situation.aircraft:
             earlier = truth.get(aircraft.icao)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..dabradar_python import stack_map
 from ..model.radar_map import RadarMap
 from .cells import pool
 from .theme import DPI, FAINT, OUTLINE
@@ -23,87 +24,81 @@ PICTURE_PX = (1440, 840)
 PLOT_PX = (1180, 660)
 CORNER_PX = (105, 85)
 CELL_PX = 2  # The least that a drawn cell measures, so that a one-cell peak catches the eye.
+CELLS = (PLOT_PX[0] // CELL_PX, PLOT_PX[1] // CELL_PX)
 OUTLINE_PX = 13
 MAX_OUTLINED, MAX_DOTTED = 2000, 10_000
 CROWD = 12  # With more detections in a map, on average, their outlines would run together.
 MOST_AVERAGED = 100  # In the mean of so many, one map's echo of 15 dB is three deviations.
 PEAK_SPAN_DB = 10.0
 STATIC_HZ = 5.0  # What is left of the static paths does not set the colour scale.
-STRIP_DOPPLERS = 48  # Added at a time, so that they stay in the cache between the steps.
 RANGE_LABEL, DOPPLER_LABEL = "Bistatic range (km)", "Doppler (Hz)"
 
 
 class MapStack:
-    """Adds up the maps whose axes differ at most in their near end, in constant memory."""
+    """Adds up the maps whose axes differ at most in their near end, in constant memory.
+
+    Its sums are [Doppler, range], and go once the run is too long for them. Each row of its peaks
+    is of as many Dopplers as the picture draws in one cell.
+    """
 
     def __init__(self) -> None:
         self.maps = self.left_out = 0
         self.traces = Traces()
         self._captures = self._detected = 0
+        self._sum: np.ndarray | None = None
         self._detections: deque[tuple[float, float]] = deque(maxlen=MAX_DOTTED)
 
     def add(self, radar_map: RadarMap) -> None:
-        assert radar_map.floor is not None
-        if not self.maps:
-            self._range_km, self._doppler_hz = radar_map.range_m / 1e3, radar_map.doppler_hz
-            self._sum, self._peak = np.zeros_like(radar_map.power), np.zeros_like(radar_map.power)
-            self._counts = np.zeros(len(self._sum), np.float32)
-            self._first_s = radar_map.time_s
-        elif not self._has_axes(radar_map.range_m / 1e3, radar_map.doppler_hz):
-            self.left_out += 1
-            return
-        # A noiseless signal has a floor of zero.
-        scale = 1 / np.fmax(radar_map.floor, np.float32(1e-25))
-        total, held = self._cells_for(radar_map.range_m / 1e3, 1)
-        for first in range(0, len(scale), STRIP_DOPPLERS):
-            strip = np.s_[:, first : first + STRIP_DOPPLERS]
-            over_floor = radar_map.power[strip] * scale[strip[1]]
-            total[strip] += over_floor
-            np.fmax(held[strip], over_floor, out=held[strip])
-        self._detections.extend((d.range_m / 1e3, d.doppler_hz) for d in radar_map.detections)
-        self._detected += len(radar_map.detections)
-        self._last_s = radar_map.time_s
-        self.maps += 1
+        if self._takes(radar_map.range_m / 1e3, radar_map.doppler_hz, 1):
+            stack_map(radar_map.power.T, radar_map.floor, self._sum, self._peak, self._group)
+            self._counts[-len(radar_map.range_m) :] += 1
+            self._detections.extend((d.range_m / 1e3, d.doppler_hz) for d in radar_map.detections)
+            self._detected += len(radar_map.detections)
+            self._last_s = radar_map.time_s
+            if self.maps == 1:
+                self._first_s = self._last_s
 
     def merge(self, capture: "MapStack") -> None:
         """Add the stack of one of many captures."""
         if not self.maps:
-            self._range_km, self._doppler_hz = capture._range_km, capture._doppler_hz
-            self._sum, self._peak = np.zeros_like(capture._sum), np.zeros_like(capture._sum)
-            self._counts = np.zeros_like(capture._counts)
             self._first_s, self._last_s = capture._first_s, capture._last_s
-        elif not self._has_axes(capture._range_km, capture._doppler_hz):
-            self.left_out += capture.maps + capture.left_out
-            return
         self.left_out += capture.left_out
-        total, held = self._cells_for(capture._range_km, capture._counts)
-        total += capture._sum
-        np.fmax(held, capture._peak, out=held)
-        self._detections += capture._detections
-        self._detected += capture._detected
-        self.maps += capture.maps
-        self._captures += 1
+        if self._takes(capture._range_km, capture._doppler_hz, capture.maps):
+            own = np.s_[..., -len(capture._range_km) :]
+            if self._sum is not None:
+                self._sum[own] += capture._sum
+            np.fmax(self._peak[own], capture._peak, out=self._peak[own])
+            self._counts[own] += capture._counts
+            self._detections += capture._detections
+            self._detected += capture._detected
+            self._captures += 1
 
-    def _cells_for(
-        self, range_km: np.ndarray, maps: np.ndarray | int
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The sums and the peaks at these ranges, to which so many `maps` are about to be added.
+    def _takes(self, range_km: np.ndarray, doppler_hz: np.ndarray, maps: int) -> bool:
+        """Count so many maps, and make room for them unless they have other axes.
 
-        A later lock may hear an earlier mast, and so bring more ranges below zero.
+        Those of DVB-T depend on how its transmitter is set. And a later lock may hear an earlier
+        mast, and so bring more ranges below zero.
         """
+        if not self.maps:
+            self._range_km, self._doppler_hz = range_km, doppler_hz
+            self._group = -(-len(doppler_hz) // CELLS[1])
+            self._sum = np.zeros((len(doppler_hz), len(range_km)), np.float32)
+            self._peak = np.zeros_like(self._sum[:: self._group])
+            self._counts = np.zeros(len(range_km), np.float32)
+        far_km = zip(range_km[-2:].tolist(), self._range_km[-2:].tolist(), strict=True)
+        moved = any(abs(new - old) > 1e-6 for new, old in far_km)
+        if moved or doppler_hz.tobytes() != self._doppler_hz.tobytes():
+            self.left_out += maps
+            return False
+        self.maps += maps
+        if self._long:
+            self._sum = None
         if (more := len(range_km) - len(self._range_km)) > 0:
             self._range_km = range_km
-            self._sum = np.pad(self._sum, ((more, 0), (0, 0)))
-            self._peak = np.pad(self._peak, ((more, 0), (0, 0)))
+            self._sum = None if self._sum is None else np.pad(self._sum, ((0, 0), (more, 0)))
+            self._peak = np.pad(self._peak, ((0, 0), (more, 0)))
             self._counts = np.pad(self._counts, (more, 0))
-        self._counts[-len(range_km) :] += maps
-        return self._sum[-len(range_km) :], self._peak[-len(range_km) :]
-
-    def _has_axes(self, range_km: np.ndarray, doppler_hz: np.ndarray) -> bool:
-        """Those of DVB-T depend on how its transmitter is set."""
-        return np.allclose(range_km[-2:], self._range_km[-2:], 0, 1e-6) and np.array_equal(
-            doppler_hz, self._doppler_hz
-        )
+        return True
 
     def figure(self, title: str) -> "Figure":
         from matplotlib.figure import Figure
@@ -114,8 +109,7 @@ class MapStack:
         axes = figure.add_axes((left, bottom, width, height))
         bar = figure.add_axes((left + width + 0.015, bottom, 0.014, height))
 
-        cells = (PLOT_PX[0] // CELL_PX, PLOT_PX[1] // CELL_PX)
-        self.draw(axes, cells, self.colour_limits_db(cells))
+        self.draw(axes, CELLS, self.colour_limits_db(CELLS))
         if self._crowded and not self._long:
             self._dot_detections(axes)
         elif not self._long:
@@ -155,10 +149,15 @@ class MapStack:
         )
 
     def _level_db(self, cells: tuple[int, int]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        power = self._peak if self._long else self._sum / self._counts[:, None]
-        power, edges_km = pool(power, self._range_km, cells[0])
-        power, edges_hz = pool(power.T, self._doppler_hz, cells[1])
-        return 10 * np.log10(np.fmax(power, 1e-6)), edges_km, edges_hz
+        if self._sum is None:
+            step_hz = self._doppler_hz[1] - self._doppler_hz[0]
+            centres_hz = self._doppler_hz[:: self._group] + step_hz * (self._group - 1) / 2
+            power, edges_hz = pool(self._peak, centres_hz, cells[1])
+        else:
+            power, edges_hz = pool(self._sum, self._doppler_hz, cells[1])
+            power /= self._counts
+        power, edges_km = pool(power.T, self._range_km, cells[0])
+        return 10 * np.log10(np.fmax(power.T, 1e-6)), edges_km, edges_hz
 
     def _caption(self) -> str:
         maps = f"{self.maps:,} maps, from {self._first_s:,.1f} s to {self._last_s:,.1f} s."

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Vectors: TypeAlias = NDArray[np.float64]  # [..., 3]
-Triple: TypeAlias = tuple[float, float, float]
 
 EARTH_RADIUS_M = 6.371e6
 
@@ -70,17 +69,17 @@ class LocalFrame:
         ecef_mps = rotate_to_ecef(np.array(velocities_mps, float), latitude_deg, longitude_deg)
         return np.hstack([self.local_m(places), ecef_mps @ self._axes.T])
 
-    def place_of(self, state: Vectors) -> tuple[Triple, Triple]:
-        """The reverse of `states_of`, for one aircraft."""
+    def places_of(self, states: Vectors) -> Vectors:
+        """The reverse of `states_of`: rows of a place and a velocity."""
         import pymap3d
 
-        latitude, longitude, altitude_m = map(
-            float, pymap3d.ecef2geodetic(*(self._origin_m + state[:3] @ self._axes))
+        latitude_deg, longitude_deg, altitude_m = pymap3d.ecef2geodetic(
+            *(self._origin_m + states[:, :3] @ self._axes).T
         )
-        east, north, up = map(
-            float, pymap3d.uvw2enu(*(state[3:] @ self._axes), latitude, longitude)
+        velocity_mps = pymap3d.uvw2enu(
+            *(states[:, 3:] @ self._axes).T, latitude_deg, longitude_deg
         )
-        return (latitude, longitude, altitude_m), (east, north, up)
+        return np.column_stack([latitude_deg, longitude_deg, altitude_m, *velocity_mps])
 
 
 @dataclass(frozen=True)

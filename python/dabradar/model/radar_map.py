@@ -81,4 +81,9 @@ class RadarMap:
 
     @property
     def floor_db(self) -> float | None:
-        return None if self.floor is None else float(10 * np.log10(np.median(self.floor)))
+        if self.floor is None:
+            return None
+        rising = np.sort(self.floor)  # np.median has several times the overhead.
+        return float(
+            10 * np.log10((rising[len(rising) // 2] + rising[(len(rising) - 1) // 2]) / 2)
+        )

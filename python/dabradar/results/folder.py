@@ -152,13 +152,16 @@ class RunFolder:
 
     def append(self, table: str, rows: Iterable[Any], capture: int = 1) -> None:
         """Add to one of TABLES all of these rows, or none. A row has an attribute a column."""
+        data = lines(table, rows, capture if self._numbered else None, self._bearings)
         with self._writing():
             self._begin()
-            with (self.path / table).open("ab", buffering=0) as file:
-                # A table that was deleted to make room starts again.
-                head = b"" if file.tell() else header(table, self._numbered, self._bearings)
-                number = capture if self._numbered else None
-                append_whole(file.fileno(), head + lines(table, rows, number, self._bearings))
+            fd = os.open(f"{self.path}/{table}", os.O_WRONLY | os.O_APPEND | os.O_CREAT, 0o666)
+            try:
+                if not os.lseek(fd, 0, os.SEEK_END):  # It was deleted to make room.
+                    data = header(table, self._numbered, self._bearings) + data
+                append_whole(fd, data)
+            finally:
+                os.close(fd)
 
     def write_summary(self, summary: dict[str, Any], aircraft: Iterable[dict[str, Any]]) -> None:
         with self._writing():

@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The CSV files of a run."""
 
-from collections.abc import Iterable
+import functools
+import operator
+from collections.abc import Callable, Iterable
 from typing import Any
 
 DETECTIONS, TRACKS, POSITIONS = "detections.csv", "tracks.csv", "positions.csv"
@@ -42,13 +44,28 @@ def lines(
     table: str, rows: Iterable[Any], capture: int | None = None, bearings: bool = False
 ) -> bytes:
     """A row has an attribute for each column but `capture`. None is an empty cell."""
-    forms = columns(table, capture is not None, bearings).items()
+    forms, values_of = _layout(table, capture is not None, bearings)
+    cells, pattern = list(zip(*map(values_of, rows), strict=True)), []
+    if not cells:
+        return b""
+    for n, (name, form) in enumerate(forms.items()):
+        if name == "capture":
+            cells.insert(n, (capture,) * len(cells[0]))
+        if form == "s" or None in cells[n]:
+            texts = {value: cell(value, form) for value in set(cells[n])}
+            cells[n], form = tuple(map(texts.__getitem__, cells[n])), "s"
+        pattern.append("%" + form)
+    return "".join(map((",".join(pattern) + "\n").__mod__, zip(*cells, strict=True))).encode()
 
-    def value(row: Any, name: str) -> Any:
-        return capture if name == "capture" else getattr(row, _ATTRIBUTES.get(name, name))
 
-    cells = ((cell(value(row, name), form) for name, form in forms) for row in rows)
-    return "".join(",".join(row) + "\n" for row in cells).encode()
+@functools.cache
+def _layout(
+    table: str, numbered: bool, bearings: bool
+) -> tuple[dict[str, str], Callable[[Any], tuple[Any, ...]]]:
+    """Its columns, and what reads all but `capture` from a row."""
+    forms = columns(table, numbered, bearings)
+    names = (_ATTRIBUTES.get(name, name) for name in forms if name != "capture")
+    return forms, operator.attrgetter(*names)
 
 
 def cell(value: Any, form: str) -> str:

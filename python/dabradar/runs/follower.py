@@ -8,6 +8,7 @@ from typing import Any
 
 from ..adsb.comparison import Comparison
 from ..adsb.labeller import Labeller
+from ..base.frozen import changed
 from ..model.radar_map import RadarMap
 from ..model.situation import Situation
 from ..station import Station
@@ -39,7 +40,7 @@ class Follower:
         geometry = self.range_zero.update(radar_map)
         radar_map = self._finder.add_bearings(radar_map, geometry)
         tracks = self._tracker.update(radar_map)
-        radar_map = replace(radar_map, detections=self._tracker.detections)
+        radar_map = changed(radar_map, detections=self._tracker.detections)
         situation = self.labeller.predict(Situation(radar_map, tracks, geometry=geometry))
         diagnosis = self.labeller.diagnosis
         situation = self._positioning.locate(situation, diagnosis.timely)

@@ -13,7 +13,6 @@ from ..radios.settings import RadioSettings
 from ..results.days import Days
 from ..results.folder import RunFolder
 from ..station import Station
-from ..targets.assignment import load_solver
 from ..targets.bearings import layout_warnings
 from .follower import Follower
 from .run import Observer, Outcome, Run
@@ -32,7 +31,6 @@ def listen(
     recorder: Recorder | None = None,
 ) -> Outcome:
     """Run for `seconds` of signal, or until Ctrl-C. If the radio goes away, it is reopened."""
-    load_solver()  # Now, before the radio starts, and not while a map waits for it.
     with contextlib.ExitStack() as held:
         labeller = Labeller()
         if source := adsb or station.adsb:

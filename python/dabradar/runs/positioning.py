@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..base.errors import RadarError
+from ..base.frozen import changed
 from ..model.mast import MastFix
 from ..model.radar_map import RadarMap
 from ..model.situation import Situation
@@ -12,9 +13,7 @@ from ..station import Station
 from ..station.delay_file import DelayFile
 from ..station.lists import read_transmitter_list
 from ..station.masts import masts_for
-from ..targets.locating.locator import Locator
-from ..targets.locating.network import MOVED_M
-from ..targets.locating.owners import own_tracks, with_echoes
+from ..targets.locator import MOVED_M, Locator
 
 LEAST_MASTS = 3
 HEARING_S = 5.0  # For the TII to show which mast is at range zero.
@@ -89,15 +88,15 @@ class Positioning:
             positions = locator.update(radar_map, situation.aircraft if timely else ())
             self._masts = locator.masts()
             self._targets, self._empty_s = locator.confirmed, self._empty_s * (not positions)
-            situation = replace(
+            situation = changed(
                 situation,
                 positions=positions,
                 masts=self._masts,
-                tracks=own_tracks(locator, situation.tracks),
-                aircraft=with_echoes(locator, situation.aircraft, radar_map),
+                tracks=locator.own(situation.tracks),
+                aircraft=locator.with_echoes(situation.aircraft, float(radar_map.range_m[-1])),
             )
         self._why = self._why_no_positions() if self._empty_s else ""
-        return replace(situation, why_no_positions=self._why)
+        return changed(situation, why_no_positions=self._why)
 
     def remember(self) -> None:
         """Write the delay file. A failure becomes a warning, since the run is still good."""
@@ -138,26 +137,26 @@ class Positioning:
     def _recall(self, locator: Locator, radar_map: RadarMap) -> None:
         if not (self._delay_file and self._given.receiver):
             return
-        network, name = locator.network, self._delay_file.path
+        name = self._delay_file.path
         if self._recalled_m is None:
             if radar_map.direct_paths or self._listened_s > HEARING_S:
                 stored_m = self._delay_file.recall(
-                    self._given.receiver, network.masts, self._ensemble
+                    self._given.receiver, locator.listed, self._ensemble
                 )
-                self._recalled_m = network.recall(stored_m, radar_map.direct_paths)
+                self._recalled_m = locator.recall(stored_m, radar_map.direct_paths)
                 if stored_m and not self._recalled_m:
                     self._warn(f"the delays in {name} no longer fit, so they are learnt anew")
             return
-        for index, direct_m in list(self._recalled_m.items()):
-            if network.is_proven(index) and abs(network.direct_m[index] - direct_m) > MOVED_M:
+        for index, proven_m in locator.proven_m().items():
+            if abs(proven_m - self._recalled_m.get(index, proven_m)) > MOVED_M:
                 del self._recalled_m[index]
-                mast = network.masts[index].name
+                mast = locator.listed[index].name
                 self._warn(f"the delay of {mast} in {name} no longer fits, and was replaced")
 
     def _why_no_positions(self) -> str:
         if not self._given.receiver:
             return ""
-        listed = len(self._locator.network.masts) if self._locator else 0
+        listed = len(self._locator.listed) if self._locator else 0
         if listed < LEAST_MASTS:
             cure = "the list has no more near here" if self._list else "give --transmitter-list"
             return f"a position takes {LEAST_MASTS} masts, and the station knows {listed}: {cure}"

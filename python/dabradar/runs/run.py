@@ -160,6 +160,7 @@ class Run:
                     self._tally.observe(situation)
                 for observer in self._observers:
                     observer.observe(situation)
+                del radar_map, situation  # So that their memory can hold the next map.
 
     def _poll(self, following: Future[None], feed: Feed) -> None:
         """Keeps the files up to date, for whoever looks in and in case the run is killed."""

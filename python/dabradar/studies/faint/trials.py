@@ -8,7 +8,7 @@ import numpy as np
 
 from ...simulation import InventedAircraft, Neighbourhood, random_neighbourhood
 from ...simulation.peak_maps import INTERVAL_S, PeakMaps, neighbourhood_maps
-from ...targets.locating.locator import Locator
+from ...targets.locator import Locator
 from ...targets.tracker import Tracker
 
 FREQ_HZ, FLOOR_DB = 202.928e6, -90.0
