@@ -89,29 +89,48 @@ void symbol_reader::tune(double cfo_hz)
     }
 }
 
+double symbol_reader::derotate(const impairments& radio,
+                               const frame_clock& start,
+                               int n,
+                               kernels::moments& seen)
+{
+    tune(start.cfo_hz);
+    const double position = lead + start.offset;
+    const auto [direct, image] =
+        radio.mixture(phasor(position * start.cfo_hz / sample_rate_hz - start.turns));
+    kernels::derotate(d_samples.at(start.origin - lead, radio.slipped),
+                      round_up(n + 2 * lead),
+                      radio.dc,
+                      direct,
+                      image,
+                      d_phasors.data(),
+                      d_derotated.data() + resampler_block,
+                      seen);
+    return resampler_block + position;
+}
+
+void symbol_reader::read_span(const impairments& radio,
+                              const frame_clock& clock,
+                              int n,
+                              cfloat* out)
+{
+    kernels::moments seen;
+    dsp::resample(
+        d_derotated.data(), derotate(radio, clock, n, seen), clock.step, n, out);
+}
+
 kernels::moments symbol_reader::read(const impairments& radio,
                                      const frame_clock& clock,
                                      int count,
                                      cfloat* out)
 {
-    tune(clock.cfo_hz);
     kernels::moments seen;
     for (int m = 0; m < count; m++, out += fft_size) {
-        const frame_clock window = clock.moved(m * symbol_length - clock.advance);
-        const double position = lead + window.offset;
-        const auto [direct, image] = radio.mixture(
-            phasor(position * clock.cfo_hz / sample_rate_hz - window.turns));
-        kernels::derotate(d_samples.at(window.origin - lead, radio.slipped),
-                          span,
-                          radio.dc,
-                          direct,
-                          image,
-                          d_phasors.data(),
-                          d_derotated.data() + resampler_block,
-                          seen);
+        const double position = derotate(
+            radio, clock.moved(m * symbol_length - clock.advance), fft_size, seen);
         const auto copy = [&](int from, int length, int to) {
             dsp::resample(d_derotated.data(),
-                          resampler_block + position + from * clock.step,
+                          position + from * clock.step,
                           clock.step,
                           length,
                           out + to);

@@ -49,6 +49,10 @@ public:
      */
     kernels::moments
     read(const impairments& radio, const frame_clock& clock, int count, cfloat* out);
+    //! Writes n samples, from the clock's origin on: whole resampler blocks, and at most
+    //! fft_size.
+    void
+    read_span(const impairments& radio, const frame_clock& clock, int n, cfloat* out);
     //! The FFT of the phase reference symbol; valid until the next call.
     const cfloat* reference_bins(const impairments& radio, const frame_clock& clock);
     //! The channel at each carrier, by the phase reference symbol.
@@ -57,6 +61,11 @@ public:
 
 private:
     void tune(double cfo_hz);
+    //! Makes ready to resample n samples, and returns where they start in d_derotated.
+    double derotate(const impairments& radio,
+                    const frame_clock& start,
+                    int n,
+                    kernels::moments& seen);
 
     const sample_window& d_samples;
     double d_tuned_hz;

@@ -65,9 +65,10 @@ std::optional<frame_info> synchroniser::next_frame(cfloat* out, cfloat* null)
             lose_lock();
             continue;
         }
+        const impairments radio = d_radio; // before it learns from this frame
         frame_info info = emit(out);
         info.clock = d_clock;
-        info.radio = d_radio;
+        info.radio = radio;
         info.zeros_chosen = d_zeros_chosen;
         // The break may have come in the null symbol.
         if (null && (!info.after_break || d_status.frames == 1))

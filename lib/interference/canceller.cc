@@ -5,7 +5,9 @@
 namespace gr::dabradar::interference {
 
 namespace {
-constexpr int survey_period = 64, alarm_period = 12, learning_period = 16; //!< in frames
+// In frames.
+constexpr int survey_period = 64, calm_survey_period = 640;
+constexpr int alarm_period = 12, learning_period = 32;
 constexpr double switch_on_db = 0.5, switch_off_db = 0.3;
 constexpr int most_rounds = 4; //!< in a frame; twice that in a survey
 constexpr size_t most_others = 3;
@@ -13,6 +15,8 @@ constexpr int others_advance = 128;
 //! An ensemble's power over its noise, below which noise alone would fit as well.
 constexpr float least_decidable = 0.33f;
 constexpr float least_blanking_yield = 0.15f;
+//! Over the usual rest. The errors of limiters and decisions stay under this.
+constexpr float drowning_level = 30;
 constexpr float least_offset_hz = 0.3f;
 
 //! A soft decision follows an echo a little, and takes that much of it along. The slope
@@ -28,29 +32,33 @@ float echo_gain_of(const ensemble& other)
 canceller::canceller(const dab::sample_window& samples)
     : d_samples(samples),
       d_reader(samples),
-
+      d_received(run_length),
       d_rest(run_length),
-      d_values(carriers),
-      d_ours(origin)
+      d_ours(d_crew, origin),
+      d_search(d_crew.bench()),
+      d_distortion(d_crew)
 {
 }
 
 void canceller::clean(const dab::frame_info& frame, cfloat* windows)
 {
-    d_frame++;
-    const bool due = d_frame >= d_next_survey;
+    const bool first = d_frame++ == 0;
+    const bool restless = first || d_cancelling || d_lookout.sees_change(windows);
+    const bool due =
+        first || d_frame >= d_searched + (restless ? survey_period : calm_survey_period);
     const bool alarm = !d_cancelling && !due && d_frame >= d_next_alarm &&
-                       excess_power(windows) > 0.25f * d_ledger.mean().floor;
+                       d_lookout.sees_impulses(windows);
     if (!d_cancelling && !due && !alarm)
         return;
 
-    load(frame);
+    load(frame, windows);
     const bool surveying = !d_cancelling || frame.after_break;
     if (surveying)
         d_surveyed = d_frame;
-    // A young channel has more to learn.
+    // Young models have more to learn: the channels do so whenever their age has doubled.
     const int64_t age = d_frame - d_surveyed;
-    const bool learning = due || age % (age < learning_period ? 4 : learning_period) == 0;
+    const bool learning =
+        due || (age != 1 && (age & (age - 1)) == 0) || age % learning_period == 0;
     if (surveying)
         survey();
     else {
@@ -61,7 +69,7 @@ void canceller::clean(const dab::frame_info& frame, cfloat* windows)
         }
     }
     if (due)
-        d_next_survey = d_frame + survey_period;
+        d_searched = d_frame;
     if (alarm)
         d_next_alarm = d_frame + alarm_period;
 
@@ -71,58 +79,90 @@ void canceller::clean(const dab::frame_info& frame, cfloat* windows)
     // Not a number is no gain, and the next survey starts afresh.
     d_cancelling = d_ledger.gained_db() > (d_cancelling ? switch_off_db : switch_on_db);
     if (!d_cancelling)
-        return;
+        return d_lookout.rest_on(windows, d_ledger.mean().floor);
     write(windows);
-    if (age % 2 == 0)
+    if (age % (age < 16 ? 2 : 4) == 0)
         d_distortion.learn(d_rest.data(), heard(), 1, false);
     if (learning)
-        learn_channels(2);
+        learn_channels();
     else
-        d_ours.nudge();
+        d_ours.nudge(d_rest.data());
 }
 
-std::vector<const ensemble*> canceller::heard() const
+distortion::ensembles canceller::heard() const
 {
-    std::vector<const ensemble*> all{ &d_ours };
+    distortion::ensembles all{ &d_ours };
     for (const auto& other : d_others)
-        all.push_back(&other);
+        if (other.decided())
+            all.push_back(&other);
     return all;
 }
 
-void canceller::load(const dab::frame_info& frame)
+void canceller::load(const dab::frame_info& frame, const cfloat* windows)
 {
-    read_run(d_samples, d_reader, frame, d_rest.data());
+    read_run(d_samples, d_reader, frame, windows, d_received.data());
     d_advance = frame.clock.advance;
     d_ours.next_frame(d_advance);
     for (auto& other : d_others)
         other.next_frame(others_advance);
     d_distortion.next_frame(frame.clock);
-    d_blanker.next_frame();
 }
 
-void canceller::cancel_round(const round_plan& plan)
+void canceller::whole_round(bool exactly, bool limiting)
 {
     cfloat* rest = d_rest.data();
-    d_ours.cancel(rest, plan.how);
-    d_blanker.give_back(rest);
-    if (plan.refit)
-        d_distortion.learn(rest, heard(), 6, true);
-    if (plan.limiting)
-        d_distortion.cancel_limiting(rest, d_ours);
-    if (plan.how != rebuilding::by_change)
-        d_distortion.cancel_overload(rest, heard());
-    if (d_blanking_yield > 0)
-        d_blanker.cancel(rest);
+    d_ours.decide(d_ours.decided() ? rest : d_received.data());
+    d_ours.rebuild(exactly);
     for (auto& other : d_others)
-        other.cancel(rest, plan.how);
+        other.refresh();
+    d_distortion.cancel(d_received.data(), d_ours, heard(), limiting, rest);
+    d_blanker.next_frame();
+    blank();
+    for (auto& other : d_others) {
+        const bool taken = other.decided();
+        other.decide(rest);
+        if (taken)
+            other.give_back(rest);
+        other.take_off(rest, exactly);
+    }
+    measure_rest();
 }
 
-void canceller::learn_channels(int block_step)
+void canceller::touch_up()
+{
+    d_distortion.revise(d_ours, d_rest.data());
+    d_blanker.give_back(d_rest.data());
+    blank();
+    for (auto& other : d_others)
+        other.revise(d_rest.data());
+    measure_rest();
+}
+
+void canceller::blank()
+{
+    if (d_blanking_yield > 0)
+        d_blanker.cancel(d_rest.data());
+}
+
+// An overload's peaks look like impulses, so it is fitted with nothing blanked.
+void canceller::learning_round()
+{
+    d_blanker.give_back(d_rest.data());
+    d_distortion.learn(d_rest.data(), heard(), 6, true);
+    blank();
+    for (auto& other : d_others)
+        other.refresh(); // while their gains still fit their channels
+    learn_channels();
+    whole_round(true, true);
+}
+
+//! From every second block, and from the others next time.
+void canceller::learn_channels()
 {
     samples block(block_fft_size), bins(block_fft_size);
-    for (int b = 1 + d_frame % block_step; b < blocks - 1; b += block_step) {
+    for (int b = 1 + d_lessons++ % 2; b < blocks - 1; b += 2) {
         std::copy_n(&d_rest[b * block_length], block_length, &block[reach]);
-        d_block_fft.to_bins(block.data(), bins.data());
+        d_crew.bench().blocks.to_bins(block.data(), bins.data());
         d_ours.observe(b, bins.data());
         for (auto& other : d_others)
             other.observe(b, bins.data());
@@ -137,10 +177,9 @@ void canceller::settle()
 {
     float before = floor(echo_gain());
     for (int round = 0; round < 2 * most_rounds; round++) {
-        learn_channels(1);
-        cancel_round({ rebuilding::by_path, true, true });
+        learning_round();
         const float now = floor(echo_gain());
-        if (now > 0.95f * std::exchange(before, now))
+        if (now > 0.85f * std::exchange(before, now))
             return;
     }
 }
@@ -150,8 +189,8 @@ void canceller::survey()
     d_others.clear();
     d_distortion.forget();
     d_blanking_yield = 1;
-    d_ours.start(d_rest.data());
-    cancel_round({ rebuilding::by_path, false, false });
+    d_ours.start(d_received.data());
+    whole_round(true, false);
     settle();
     weigh_blanking();
     look_for_ensembles();
@@ -176,6 +215,7 @@ void canceller::weigh_blanking()
     if (d_blanking_yield < least_blanking_yield) {
         d_blanking_yield = 0;
         d_blanker.give_back(d_rest.data());
+        measure_rest();
     }
 }
 
@@ -183,22 +223,28 @@ void canceller::weigh_blanking()
 void canceller::follow(bool exactly)
 {
     exactly |= d_ours.channel().stray_overhang() > 0.1f * d_ledger.mean().floor;
-    const auto whole = exactly ? rebuilding::by_path : rebuilding::by_mast;
     float doubt_before = INFINITY;
+    bool gains_are_sure = false;
     for (int round = 1; round <= most_rounds; round++) {
         // A limiter's error is costly to make, and early decisions would make it badly.
         const bool limiting = round > 1 || d_one_round_did;
-        const bool touch_up = doubt_before < d_ledger.mean().floor;
-        cancel_round({ touch_up ? rebuilding::by_change : whole, limiting, false });
+        if (gains_are_sure)
+            touch_up();
+        else
+            whole_round(exactly, limiting);
         const float now = floor(echo_gain());
-        float doubt = 0;
-        for (const ensemble* one : heard())
+        float doubt = 0, others_doubt = 0;
+        for (const ensemble* one : heard()) {
             doubt += one->mean().noise > 1.5f * now ? one->mean().doubt : 0;
+            others_doubt += one == &d_ours ? 0 : one->mean().doubt;
+        }
         const bool done = doubt < 0.15f * now || doubt > 0.7f * doubt_before;
         d_one_round_did = done && round == 1;
         if (done && limiting)
             return;
         doubt_before = doubt;
+        gains_are_sure =
+            d_ours.mean().doubt < d_ledger.mean().floor && others_doubt < d_rest_power;
     }
 }
 
@@ -210,17 +256,16 @@ void canceller::look_for_ensembles()
         const auto place = d_search.find(d_rest.data(), heard());
         if (!place)
             break;
-        auto& other = d_others.emplace_back(*place);
+        auto& other = d_others.emplace_back(d_crew, *place);
         other.next_frame(others_advance);
         other.start(d_rest.data());
-        other.cancel(d_rest.data());
+        other.decide(d_rest.data());
         if (other.usual().signal < least_decidable * other.usual().noise) {
-            other.give_back(d_rest.data());
             d_others.pop_back();
             break;
         }
-        learn_channels(1);
-        cancel_round({ rebuilding::by_path, true, true });
+        other.take_off(d_rest.data(), true);
+        learning_round();
         settle();
     }
     drop_useless_ensembles();
@@ -238,6 +283,7 @@ void canceller::drop_useless_ensembles()
             return false;
         d_uncancelled_power += usual.signal;
         other.give_back(d_rest.data());
+        measure_rest();
         return true;
     });
 }
@@ -253,17 +299,42 @@ float canceller::echo_gain(const ensemble* without) const
 //! The mean power of a carrier in what is left of symbol m.
 float canceller::rest_power(int m)
 {
-    d_transform.to_carriers(
-        &d_rest[origin + m * symbol_length], d_advance, d_values.data());
-    return dsp::energy(d_values.data(), carriers) / carriers;
+    const cfloat* bins =
+        d_crew.bench().symbols.to_bins(&d_rest[origin + m * symbol_length], d_advance);
+    float energy = 0;
+    for (const half_band at : half_bands)
+        energy += dsp::energy(bins + at.bin, dab::half_band);
+    return energy / carriers;
 }
 
-float canceller::floor(float gain)
+void canceller::measure_rest()
 {
     std::vector<float> powers;
     for (int m = 3; m < frame_symbols; m += 7)
         powers.push_back(rest_power(m));
-    return median(powers) / (gain * gain) + d_ours.usual().doubt;
+    d_rest_power = median(powers);
+}
+
+float canceller::floor(float gain) const
+{
+    return d_rest_power / (gain * gain) + d_ours.usual().doubt;
+}
+
+// A symbol that a long burst has drowned counts by the inverse of its noise.
+float canceller::weigh_symbols()
+{
+    std::array<float, frame_symbols> energies;
+    for (int m = 0; m < frame_symbols; m++)
+        energies[m] =
+            dsp::energy(&d_rest[origin + m * symbol_length - d_advance], fft_size);
+    const float usual = median(energies);
+    float drowned = 0;
+    for (int m = 0; m < frame_symbols; m++) {
+        d_weights[m] = energies[m] > 2 * usual ? usual / energies[m] : 1;
+        if (energies[m] > drowning_level * usual) // but perhaps beside our carriers
+            drowned += std::max(rest_power(m) - d_rest_power, 0.f);
+    }
+    return drowned / frame_symbols;
 }
 
 account canceller::take_account()
@@ -272,8 +343,9 @@ account canceller::take_account()
     const auto& ours = d_ours.usual();
     account now{ ours.signal, floor(echo_gain()) };
     const auto blanked = d_blanker.power(d_advance, d_ours);
-    now.level[impulses] = d_blanking_yield * blanked.sparks;
-    now.removed[impulses] = d_blanking_yield * blanked.all;
+    const float drowned = weigh_symbols();
+    now.level[impulses] = d_blanking_yield * blanked.sparks + drowned;
+    now.removed[impulses] = d_blanking_yield * blanked.all + drowned;
     now.level[overload] = now.removed[overload] = d_distortion.overload_power();
     const auto [far_power, far_noise] = channel.overhang();
     now.level[far_transmitter] = far_power;
@@ -297,28 +369,29 @@ account canceller::take_account()
 
 void canceller::write(cfloat* windows)
 {
-    std::array<float, frame_symbols> energies;
-    for (int m = 0; m < frame_symbols; m++)
-        energies[m] =
-            dsp::energy(&d_rest[origin + m * symbol_length - d_advance], fft_size);
-    const float bearable = 2 * median(energies), gain = echo_gain();
-
-    for (int m = 0; m < frame_symbols; m++, windows += fft_size) {
-        // A symbol that a long burst has drowned counts by the inverse of its noise.
-        const float weight = energies[m] > bearable ? bearable / 2 / energies[m] : 1;
-        d_ours.restore(m, weight, d_values.data());
-        d_distortion.add_shared_limiting(d_ours, m, d_values.data());
-        const cfloat* symbol =
-            d_transform.to_samples(d_values.data(), d_ours.channel_of(m));
-        // Scaled, so that echoes keep their level and the floor tells the truth. The
-        // window is rotated, as dab::symbol_reader's are.
-        const cfloat* rest = &d_rest[origin + m * symbol_length];
-        const float scale = weight / gain;
-        const int head = fft_size - d_advance;
-        kernels::add_weighted(symbol, scale, rest, head, windows);
-        kernels::add_weighted(
-            symbol + head, scale, rest - d_advance, d_advance, windows + head);
-    }
+    const auto rest_of = [&](int m) { return &d_rest[origin + m * symbol_length]; };
+    const float gain = echo_gain();
+    d_crew.share(frame_symbols, [&](workbench& bench, int begin, int end) {
+        for (int m = begin; m < end; m++) {
+            // Hard decisions take the place of the rest that a low weight leaves out.
+            const float weight = d_weights[m];
+            const cfloat* points = d_ours.means(m);
+            if (weight < 1) {
+                d_ours.harden(m, weight, bench.values.data());
+                points = bench.values.data();
+            }
+            const cfloat* symbol =
+                d_distortion.with_shared_limiting(bench, d_ours, m, points);
+            // Scaled, so that echoes keep their level and the floor tells the truth. The
+            // window is rotated, as dab::symbol_reader's are.
+            const float scale = weight / gain;
+            const int head = fft_size - d_advance;
+            cfloat* window = windows + m * fft_size;
+            kernels::add_weighted(symbol, scale, rest_of(m), head, window);
+            kernels::add_weighted(
+                symbol + head, scale, rest_of(m) - d_advance, d_advance, window + head);
+        }
+    });
 }
 
 } // namespace gr::dabradar::interference

@@ -5,6 +5,7 @@
 #include "interference/ensemble_search.h"
 #include "interference/impulses.h"
 #include "interference/ledger.h"
+#include "interference/lookout.h"
 #include <list>
 
 namespace gr::dabradar::interference {
@@ -17,8 +18,8 @@ namespace gr::dabradar::interference {
  * Then the symbols are decided again. What leaves is the rest, which holds the echoes,
  * plus our own symbols as a channel within the guard interval would bring them.
  *
- * It surveys the first frame, one every few seconds, and one whose energy jumps. Only
- * where cancelling gains does it touch the frames, or work on those in between.
+ * It surveys the first frame, and any in which its lookout sees something new. Only where
+ * cancelling gains does it touch the frames, or work on those in between.
  */
 class canceller
 {
@@ -30,33 +31,36 @@ public:
     std::vector<finding> findings() const { return d_ledger.findings(d_cancelling); }
 
 private:
-    using rebuilding = ensemble::rebuilding;
-    struct round_plan {
-        rebuilding how;
-        bool limiting; //!< take the limiters' error off the rest
-        bool refit;    //!< fit the distortions to this frame alone
-    };
-    std::vector<const ensemble*> heard() const;
-    void load(const dab::frame_info& frame);
-    void cancel_round(const round_plan& plan);
-    void learn_channels(int block_step);
+    distortion::ensembles heard() const;
+    void load(const dab::frame_info& frame, const cfloat* windows);
+    //! Rebuilds every ensemble; with `limiting`, the limiters' error too.
+    void whole_round(bool exactly, bool limiting);
+    //! Takes off only what deciding again changes.
+    void touch_up();
+    void blank();
+    void learning_round();
+    void learn_channels();
     void settle();
     void survey();
     void weigh_blanking();
     void follow(bool exactly);
     void look_for_ensembles();
     void drop_useless_ensembles();
+    //! Sets d_weights, and returns the mean power of a carrier that they take off.
+    float weigh_symbols();
     account take_account();
     float echo_gain(const ensemble* without = nullptr) const;
     float rest_power(int m);
-    float floor(float gain);
+    void measure_rest();
+    float floor(float gain) const;
     void write(cfloat* windows);
 
     const dab::sample_window& d_samples;
     dab::symbol_reader d_reader;
-    symbol_transform d_transform;
-    block_fft d_block_fft;
-    samples d_rest, d_values;
+    crew d_crew;
+    samples d_received, d_rest;
+    float d_rest_power = 0;                     //!< of a carrier, in a usual symbol
+    std::array<float, frame_symbols> d_weights; //!< of the symbols
     int d_advance = 0;
 
     ensemble d_ours;
@@ -67,8 +71,10 @@ private:
 
     float d_blanking_yield = 1; //!< the share of what it takes that echoes gain by
     ledger d_ledger;
+    lookout d_lookout;
     bool d_cancelling = false, d_one_round_did = false;
-    int64_t d_frame = 0, d_next_survey = 0, d_next_alarm = 0, d_surveyed = 0;
+    int64_t d_frame = 0, d_next_alarm = 0, d_surveyed = 0, d_lessons = 0;
+    int64_t d_searched = 0;        //!< the frame in which it last looked for new causes
     float d_uncancelled_power = 0; //!< of the ensembles that were not worth it
 };
 

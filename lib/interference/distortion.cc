@@ -1,89 +1,159 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "interference/distortion.h"
-#include "dsp/interpolator.h"
+#include "dsp/taper.h"
 #include "kernels/rebuilding.h"
 
 namespace gr::dabradar::interference {
 
 namespace {
 constexpr int limiter_terms = 2;
-constexpr int lead = 64; //!< room for two resamplings
-constexpr int longest = round_up(symbol_length, kernels::resampler_block) + 4 * lead;
+//! The overload is made piece by piece, and the radio's grid is held still in each.
+constexpr int piece = 512, lead = 16;
+constexpr int grid_phases = 64;
 constexpr double fit_memory = 0.9; //!< from one frame to the next
 //! Of the rest's power: 0.1 dB, and a quarter of that for one more term.
 constexpr double least_overload = 0.025, least_term = 0.006;
 
 int place_of(int m) { return origin + m * symbol_length; }
+
+//! A short interpolator each way will do, since the overload is itself 15 dB down or
+//! more.
+struct grid_filters {
+    std::array<float, kernels::short_taps> onto, back;
+};
+
+//! For a grid whose points lie `early` samples before the run's, modulo one.
+const grid_filters& filters_for(double early)
+{
+    constexpr int half = kernels::short_taps / 2;
+    static const auto table = [] {
+        std::array<grid_filters, grid_phases> all;
+        for (int phase = 0; phase < grid_phases; phase++)
+            for (int t = 0; t < 2 * half; t++)
+                all[phase].onto[t] = all[phase].back[2 * half - 1 - t] =
+                    dsp::lowpass_tap(t - half + double(phase) / grid_phases, 1, half, 3);
+        return all;
+    }();
+    return table[dsp::wrap(std::lround(early * grid_phases), grid_phases)];
+}
 } // namespace
 
-distortion::distortion()
-    : d_fit(limiter_terms + overload_terms),
-      d_sum(longest),
-      d_on_grid(longest),
-      d_part(longest),
-      d_bent(longest)
+distortion::distortion(crew& workers)
+    : d_crew(workers),
+      d_limiters(crew::hands, csi::limiter_canceller()),
+      d_fit(limiter_terms + overload_terms)
 {
 }
 
 void distortion::forget()
 {
-    d_limiter.forget();
+    d_limiters[0].forget();
+    d_limited = false;
     d_fit.fade(0);
     d_limiting.fill(0);
     d_overload.fill(0);
     d_overload_power = 0;
 }
 
-void distortion::next_frame(const dab::frame_clock& clock)
+const cfloat*
+distortion::sum_of(workbench& bench, const ensembles& heard, int first) const
 {
-    d_clock = clock;
-    d_overload_share.clear();
-    d_limiting_share.clear();
+    const cfloat* sum = heard[0]->share() + first - lead;
+    for (size_t e = 1; e < std::min(heard.size(), d_bent_shares); e++) {
+        const cfloat* share = heard[e]->share() + first - lead;
+        kernels::add_weighted(sum, 1, share, piece + 3 * lead, bench.values.data());
+        sum = bench.values.data();
+    }
+    return sum + lead;
 }
 
-const cfloat* distortion::overload_of(const std::vector<const ensemble*>& heard,
-                                      const overload_weights& weights,
-                                      int first,
-                                      int n)
+void distortion::take_overload(workbench& bench,
+                               const cfloat* sum,
+                               const overload_weights& weights,
+                               int first,
+                               cfloat* out) const
 {
-    n = round_up(n, kernels::resampler_block);
-    const int from = first - 2 * lead, span = n + 4 * lead;
-    const cfloat* sum = heard[0]->share().data() + from;
-    const auto include = [&](const layer& share) {
-        if (share.empty())
-            return;
-        kernels::add_weighted(sum, 1, share.data() + from, span, d_sum.data());
-        sum = d_sum.data();
-    };
-    for (size_t e = 1; e < heard.size(); e++)
-        include(heard[e]->share());
-    include(d_limiting_share);
-    float power = 1e-20f;
-    for (const ensemble* one : heard)
-        power += one->usual().signal * carriers / fft_size / fft_size;
-
-    bool begun = false;
+    constexpr int half = kernels::short_taps / 2, span = piece + 2 * lead;
+    cfloat* bent = bench.more.data();
     for (int grid = 0; grid < 2; grid++) {
-        const cfloat third = weights[2 * grid], fifth = weights[2 * grid + 1];
+        const cfloat third = -weights[2 * grid], fifth = -weights[2 * grid + 1];
         if (third == 0.f && fifth == 0.f)
             continue;
         // Laguerre's polynomials, which leave a Gaussian signal's own gain alone.
         const cfloat terms[] = { 6.f * fifth - 2.f * third, third - 6.f * fifth, fifth };
-        const double past = d_clock.moved(first - origin).offset + lead - 0.5 * grid;
-        dsp::resample(sum,
-                      2 * lead - past / d_clock.step,
-                      1 / d_clock.step,
-                      n + 2 * lead,
-                      d_on_grid.data());
-        kernels::bend(d_on_grid.data(), 1 / power, terms, n + 2 * lead, d_on_grid.data());
-        cfloat* out = begun ? d_part.data() : d_bent.data();
-        dsp::resample(d_on_grid.data(), past, d_clock.step, n, out);
-        if (std::exchange(begun, true))
-            kernels::add_weighted(d_bent.data(), 1, out, n, d_bent.data());
+        const double middle = first + piece / 2 - origin;
+        const auto& taps =
+            filters_for(d_clock.offset + middle * (d_clock.step - 1) - 0.5 * grid);
+        kernels::short_filter(sum - (2 * half - 1), taps.onto.data(), span, false, bent);
+        kernels::bend(bent, 1 / d_bent_power, terms, span, bent);
+        kernels::short_filter(bent, taps.back.data(), piece, true, out);
     }
-    if (!begun)
-        std::fill_n(d_bent.begin(), n, 0);
-    return d_bent.data();
+}
+
+// All masts but the strongest have one weight.
+void distortion::add_limiting(
+    const ensemble& ours, int m, const cfloat* error, float scale, cfloat* bins) const
+{
+    const cfloat strongest = (d_limiting[0] - d_limiting[1]) * ours.gains(m)[0];
+    for (const auto [c, bin] : half_bands)
+        kernels::filter_by_pair(
+            error + c,
+            { ours.channel_of(m) + c, ours.channel().at_carriers() + c },
+            { scale * d_limiting[1], scale * strongest },
+            dab::half_band,
+            true,
+            bins + bin);
+}
+
+void distortion::cancel(const cfloat* received,
+                        ensemble& ours,
+                        const ensembles& heard,
+                        bool limiting,
+                        cfloat* rest)
+{
+    d_limiting_taken = limiting && d_limited;
+    if (d_limiting_taken)
+        d_crew.share(frame_symbols, [&](workbench& bench, int begin, int end) {
+            for (int m = begin; m < end; m++) {
+                cfloat *error = &d_errors[m * carriers], *bins = bench.symbols.bins();
+                d_limiters[bench.hand].predict(ours.means(m), error);
+                std::fill_n(bins, fft_size, 0);
+                add_limiting(ours, m, error, 1.f / fft_size, bins);
+                cfloat* share = ours.share() + place_of(m) - guard_length;
+                lay_out(bench.symbols.to_samples(),
+                        0,
+                        [&](int at, const cfloat* more, int n) {
+                            kernels::add_weighted(share + at, 1, more, n, share + at);
+                        });
+            }
+        });
+
+    d_bent_shares = heard.size();
+    d_bent_power = 1e-20f;
+    for (const ensemble* one : heard)
+        d_bent_power += one->usual().signal * carriers / fft_size / fft_size;
+    // No window reaches the run's first piece, or the last.
+    d_crew.share(run_length / piece - 1, [&](workbench& bench, int begin, int end) {
+        for (int at = (begin + 1) * piece; at <= end * piece; at += piece) {
+            const cfloat* sum = sum_of(bench, heard, at);
+            kernels::add_weighted(received + at, -1, sum, piece, rest + at);
+            take_overload(bench, sum, d_overload, at, rest + at);
+        }
+    });
+}
+
+void distortion::revise(ensemble& ours, cfloat* rest)
+{
+    ours.revise(rest, [&](workbench& bench, int m, cfloat* bins) {
+        if (!d_limited)
+            return;
+        cfloat* error = &d_errors[m * carriers];
+        if (d_limiting_taken)
+            add_limiting(ours, m, error, -1.f / fft_size, bins);
+        d_limiters[bench.hand].predict(ours.means(m), error);
+        add_limiting(ours, m, error, 1.f / fft_size, bins);
+    });
+    d_limiting_taken = d_limited;
 }
 
 //! Every symbol gets its turn, unless an impulse has hit it.
@@ -105,71 +175,67 @@ std::vector<int> distortion::choose_examples(const cfloat* rest, int count)
     return chosen;
 }
 
-samples distortion::target_of(const cfloat* rest, int m, bool with_overload)
+samples distortion::with_limiting(const cfloat* rest, const ensemble& ours, int m)
 {
-    const int advance = d_clock.advance, first = place_of(m) - advance;
-    samples window(rest + first, rest + first + fft_size), target(carriers);
-    if (with_overload && !d_overload_share.empty())
-        kernels::add_scaled(window.data(), 1, d_overload_share.data() + first, fft_size);
-    if (!d_limiting_share.empty())
-        kernels::add_scaled(window.data(), 1, d_limiting_share.data() + first, fft_size);
-    d_transform.to_carriers(window.data() + advance, advance, target.data());
-    return target;
-}
-
-void distortion::learn_limiter(const cfloat* rest,
-                               const ensemble& ours,
-                               const std::vector<int>& chosen)
-{
-    std::vector<csi::limiter_canceller::example> examples;
-    for (const int m : chosen) {
-        auto& seen = examples.emplace_back();
-        seen.symbols.assign(ours.means(m), ours.means(m) + carriers);
-        seen.channel.assign(ours.channel_of(m), ours.channel_of(m) + carriers);
-        seen.residual = target_of(rest, m, false);
-        kernels::multiply_conj(
-            seen.residual.data(), ours.means(m), carriers, seen.residual.data());
-    }
-    d_limiter.learn(examples);
+    cfloat* bins = d_crew.bench().symbols.to_bins(rest + place_of(m), d_clock.advance);
+    if (d_limiting_taken)
+        add_limiting(ours, m, &d_errors[m * carriers], 1, bins);
+    samples values(carriers);
+    dab::pick_carriers(bins, values.data());
+    return values;
 }
 
 void distortion::learn(const cfloat* rest,
-                       const std::vector<const ensemble*>& heard,
+                       const ensembles& heard,
                        int examples,
                        bool afresh)
 {
+    workbench& bench = d_crew.bench();
     const ensemble& ours = *heard[0];
-    const long_channel& channel = ours.channel();
     const auto chosen = choose_examples(rest, examples);
+    std::vector<samples> targets;
+    std::vector<csi::limiter_canceller::example> seen;
+    for (const int m : chosen) {
+        samples residual = targets.emplace_back(with_limiting(rest, ours, m));
+        kernels::multiply_conj(residual.data(), ours.means(m), carriers, residual.data());
+        seen.push_back({ { ours.means(m), ours.means(m) + carriers },
+                         { ours.channel_of(m), ours.channel_of(m) + carriers },
+                         std::move(residual) });
+    }
+    csi::limiter_canceller& limiter = d_limiters[0];
     if (afresh)
-        d_limiter.forget();
-    learn_limiter(rest, ours, chosen);
+        limiter.forget();
+    limiter.learn(seen);
 
     d_fit.fade(afresh ? 0 : fit_memory);
     std::vector features(limiter_terms + overload_terms, samples(carriers));
-    samples error(carriers);
-    for (const int m : chosen) {
-        d_limiter.predict(ours.means(m), error.data());
-        auto gains = ours.gains(m);
-        const auto through = [&](int masts, samples& out) {
-            kernels::filter_by_sum(error.data(),
-                                   channel.at_carriers(),
-                                   gains.data(),
-                                   masts,
-                                   carriers,
-                                   out.data());
-        };
-        through(1, features[0]);
-        gains[0] = 0;
-        through(channel.masts(), features[1]);
+    samples error(carriers), window(fft_size);
+    for (size_t i = 0; i < chosen.size(); i++) {
+        const int m = chosen[i], advance = d_clock.advance;
+        samples& target = targets[i];
+        std::fill(error.begin(), error.end(), 0);
+        d_limited = limiter.predict(ours.means(m), error.data());
+        const cfloat gain = ours.gains(m)[0], *strongest = ours.channel().at_carriers();
+        kernels::multiply_complex(
+            error.data(), strongest, gain, carriers, features[0].data());
+        kernels::filter_by_pair(error.data(),
+                                { ours.channel_of(m), strongest },
+                                { 1, -gain },
+                                carriers,
+                                false,
+                                features[1].data());
         for (int term = 0; term < overload_terms; term++) {
             overload_weights one{};
-            one[term] = 1;
-            const int advance = d_clock.advance;
-            d_transform.to_carriers(
-                overload_of(heard, one, place_of(m) - advance, fft_size) + advance,
-                advance,
-                features[limiter_terms + term].data());
+            one[term] = -1;
+            std::fill(window.begin(), window.end(), 0);
+            for (int at = 0; at < fft_size; at += piece) {
+                const int first = place_of(m) - advance + at;
+                take_overload(
+                    bench, sum_of(bench, heard, first), one, first, &window[at]);
+            }
+            cfloat* feature = features[limiter_terms + term].data();
+            bench.symbols.to_carriers(&window[advance], advance, feature);
+            kernels::add_scaled(target.data(), d_overload[term], feature, carriers);
         }
         // The gains have taken in whatever looks like the symbol itself.
         cfloat* symbol = error.data();
@@ -179,12 +245,15 @@ void distortion::learn(const cfloat* rest,
             const cfloat share = dsp::inner(values.data(), symbol, carriers) / energy;
             kernels::add_scaled(values.data(), -share, symbol, carriers);
         };
-        samples target = target_of(rest, m, true);
         without_symbol(target);
         std::for_each(features.begin(), features.end(), without_symbol);
         d_fit.add(features, target);
     }
     solve();
+    if (d_limited) {
+        std::fill(d_limiters.begin() + 1, d_limiters.end(), limiter);
+        d_errors.resize(frame_symbols * carriers);
+    }
 }
 
 // The fewest terms that explain the rest.
@@ -198,64 +267,35 @@ void distortion::solve()
                        : both.explained - one_grid.explained > least_term * left
                            ? both
                            : one_grid;
-    d_limiting.fill(best.weights[1]);
-    d_limiting[0] = best.weights[0];
+    d_limiting = { best.weights[0], best.weights[1] };
     d_overload.fill(0);
     std::copy(
         best.weights.begin() + limiter_terms, best.weights.end(), d_overload.begin());
     d_overload_power = (best.explained - limiting.explained) * d_fit.mean_power();
 }
 
-void distortion::cancel_overload(cfloat* rest, const std::vector<const ensemble*>& heard)
-{
-    if (d_overload_power == 0)
-        return d_overload_share.give_back(rest);
-    for (int m = 0; m < frame_symbols; m++) {
-        const int first = place_of(m) - guard_length;
-        d_overload_share.exchange(first,
-                                  symbol_length,
-                                  overload_of(heard, d_overload, first, symbol_length),
-                                  rest);
-    }
-    d_overload_share.complete();
-}
-
-void distortion::cancel_limiting(cfloat* rest, const ensemble& ours)
-{
-    d_errors.resize(frame_symbols * carriers);
-    for (int m = 0; m < frame_symbols; m++) {
-        cfloat* error = &d_errors[m * carriers];
-        if (!d_limiter.predict(ours.means(m), error))
-            return d_limiting_share.give_back(rest);
-        if (m == 0 || ours.channel_of(m) != ours.channel_of(m - 1)) {
-            auto gains = ours.gains(m);
-            for (int k = 0; k < long_channel::most_masts; k++)
-                gains[k] *= d_limiting[k];
-            ours.channel().combine(gains, d_part.data());
-        }
-        const int first = place_of(m) - guard_length;
-        lay_out(d_transform.to_samples(error, d_part.data()),
-                0,
-                [&](int at, const cfloat* piece, int length) {
-                    d_limiting_share.exchange(first + at, length, piece, rest);
-                });
-    }
-    d_limiting_share.complete();
-}
-
 // The tracker then finds the same error whether this stage is on or off.
-void distortion::add_shared_limiting(const ensemble& ours, int m, cfloat* points) const
+const cfloat* distortion::with_shared_limiting(workbench& bench,
+                                               const ensemble& ours,
+                                               int m,
+                                               const cfloat* points) const
 {
-    if (d_limiting_share.empty())
-        return;
+    if (!d_limiting_taken)
+        return bench.symbols.to_samples(points, ours.channel_of(m), 1);
     const long_channel& channel = ours.channel();
-    cfloat shared;
     float power = 0;
-    for (int k = 0; k < channel.masts(); k++) {
-        shared += d_limiting[k] * channel.power(k);
+    for (int k = 0; k < channel.masts(); k++)
         power += channel.power(k);
-    }
-    kernels::add_scaled(points, shared / power, &d_errors[m * carriers], carriers);
+    const cfloat shared =
+        d_limiting[1] + (d_limiting[0] - d_limiting[1]) * (channel.power(0) / power);
+    for (const auto [c, bin] : half_bands)
+        kernels::filter_by_pair(ours.channel_of(m) + c,
+                                { points + c, &d_errors[m * carriers + c] },
+                                { 1.f / fft_size, shared / float(fft_size) },
+                                dab::half_band,
+                                false,
+                                bench.symbols.bins() + bin);
+    return bench.symbols.to_samples();
 }
 
 } // namespace gr::dabradar::interference

@@ -22,21 +22,32 @@ namespace gr::dabradar::interference {
 class distortion
 {
 public:
-    distortion();
+    //! All the ensembles that have been decided, ours first.
+    using ensembles = std::vector<const ensemble*>;
+
+    explicit distortion(crew& workers);
 
     void forget();
-    //! Nothing has been taken off the new frame's rest.
-    void next_frame(const dab::frame_clock& clock);
-    //! `heard` are all the ensembles, ours first. Fits so many of its symbols; with
-    //! `afresh`, earlier frames do not count.
-    void learn(const cfloat* rest,
-               const std::vector<const ensemble*>& heard,
-               int examples,
-               bool afresh);
-    void cancel_overload(cfloat* rest, const std::vector<const ensemble*>& heard);
-    void cancel_limiting(cfloat* rest, const ensemble& ours);
-    //! Adds to symbol m's points the part of the limiters' error that all masts share.
-    void add_shared_limiting(const ensemble& ours, int m, cfloat* points) const;
+    void next_frame(const dab::frame_clock& clock) { d_clock = clock; }
+    //! Fits so many of our symbols in the rest; with `afresh`, earlier frames do not
+    //! count. Call it at most once after each cancel().
+    void learn(const cfloat* rest, const ensembles& heard, int examples, bool afresh);
+    //! Makes the rest anew: what was `received`, less the shares and their overload. With
+    //! `limiting`, our share, which must be fresh, first gets the limiters' error.
+    void cancel(const cfloat* received,
+                ensemble& ours,
+                const ensembles& heard,
+                bool limiting,
+                cfloat* rest);
+    //! Revises our symbols, and takes their limiters' error off the rest in the same
+    //! pass.
+    void revise(ensemble& ours, cfloat* rest);
+    //! Symbol m's samples, for these points and the part of the limiters' error that all
+    //! masts share.
+    const cfloat* with_shared_limiting(workbench& bench,
+                                       const ensemble& ours,
+                                       int m,
+                                       const cfloat* points) const;
 
     //! The power of a carrier that overload alone explains.
     float overload_power() const { return d_overload_power; }
@@ -45,32 +56,41 @@ private:
     static constexpr int overload_terms = 4; //!< two orders on each of two grids
     using overload_weights = std::array<cfloat, overload_terms>;
 
-    //! Of n samples from `first` on; valid until the next call.
-    const cfloat* overload_of(const std::vector<const ensemble*>& heard,
-                              const overload_weights& weights,
-                              int first,
-                              int n);
+    //! Where the sum of these shares holds sample `first`; a piece around it is valid.
+    const cfloat* sum_of(workbench& bench, const ensembles& heard, int first) const;
+    //! Takes the overload of such a sum off the piece `out`.
+    void take_overload(workbench& bench,
+                       const cfloat* sum,
+                       const overload_weights& weights,
+                       int first,
+                       cfloat* out) const;
+    //! Adds `scale` times symbol m's limiters' error, as it is received, to the bins.
+    void add_limiting(const ensemble& ours,
+                      int m,
+                      const cfloat* error,
+                      float scale,
+                      cfloat* bins) const;
     std::vector<int> choose_examples(const cfloat* rest, int count);
-    //! Symbol m's carriers in the rest, as they were before anything here was taken off.
-    samples target_of(const cfloat* rest, int m, bool with_overload);
-    void learn_limiter(const cfloat* rest,
-                       const ensemble& ours,
-                       const std::vector<int>& chosen);
+    //! Symbol m's carriers in the rest, with the limiters' error put back.
+    samples with_limiting(const cfloat* rest, const ensemble& ours, int m);
     void solve();
 
-    symbol_transform d_transform;
-    csi::limiter_canceller d_limiter;
+    crew& d_crew;
+    std::vector<csi::limiter_canceller> d_limiters; //!< the same, for each hand
+    bool d_limited = false; //!< whether they have anything to cancel
     dab::frame_clock d_clock;
     int d_turn = 0;
     //! Of the strongest mast's limiter, the other masts', and the overload's terms.
     dsp::least_squares d_fit;
-    long_channel::gains d_limiting{};
+    std::array<cfloat, 2> d_limiting{};
     overload_weights d_overload{};
     float d_overload_power = 0;
 
-    layer d_overload_share, d_limiting_share;
+    // What has been taken off the rest.
+    size_t d_bent_shares = 0;
+    float d_bent_power = 1; //!< of a sample of their sum
+    bool d_limiting_taken = false;
     samples d_errors; //!< of each symbol's limiter
-    samples d_sum, d_on_grid, d_part, d_bent;
 };
 
 } // namespace gr::dabradar::interference

@@ -12,16 +12,13 @@ float mean_of(const std::vector<float>& values)
 }
 } // namespace
 
-ensemble::ensemble(int place)
-    : d_place(place),
-
+ensemble::ensemble(crew& workers, int place)
+    : d_crew(workers),
+      d_place(place),
+      d_channel(workers.bench()),
       d_block_channels(blocks * carriers),
-      d_sent(run_length - block_length + block_fft_size),
-      d_sent_bins(blocks * block_fft_size),
       d_now(carriers),
-      d_received(carriers),
-      d_observed(carriers),
-      d_product(block_fft_size)
+      d_error(carriers)
 {
     for (int frame = -1; frame <= 1; frame++)
         for (int m = 0; m < frame_symbols; m++) {
@@ -35,61 +32,50 @@ ensemble::ensemble(int place)
             d_symbols.push_back({ at, m, block });
         }
     d_means.resize(d_symbols.size() * carriers);
+    d_noises.resize(d_symbols.size());
+    d_doubts.resize(d_symbols.size());
 }
 
 void ensemble::next_frame(int advance)
 {
     d_advance = advance;
     d_channel.set_advance(advance);
-    d_share.clear();
+    d_decided = false;
 }
 
-void ensemble::receive(const cfloat* rest, int n, cfloat* values)
+const cfloat* ensemble::receive(workbench& bench, const cfloat* rest, int n) const
 {
-    const cfloat* place = rest + d_symbols[n].place;
-    if (d_share.empty())
-        d_transform.to_carriers(place, d_advance, values);
-    else
-        d_transform.to_carriers(place, d_advance, means(n), channel_of(n), values);
+    cfloat* bins = bench.symbols.to_bins(rest + d_symbols[n].place, d_advance);
+    if (d_decided)
+        for (const auto [c, bin] : half_bands)
+            kernels::multiply_add(
+                means(n) + c, channel_of(n) + c, bins + bin, dab::half_band, bins + bin);
+    return bins;
+}
+
+const cfloat* ensemble::sound(const cfloat* rest)
+{
+    const cfloat* bins = receive(d_crew.bench(), rest, d_reference);
+    for (const auto [c, bin] : half_bands)
+        kernels::multiply_conj(
+            bins + bin, &dab::phase_reference()[c], dab::half_band, &d_error[c]);
+    return d_error.data();
 }
 
 void ensemble::start(const cfloat* rest)
 {
-    receive(rest, d_reference, d_received.data());
-    kernels::multiply_conj(
-        d_received.data(), dab::phase_reference().data(), carriers, d_observed.data());
-    d_channel.start(d_observed.data());
+    d_channel.start(sound(rest));
     d_hidden_noise = 1;
 }
 
-void ensemble::cancel(cfloat* rest, rebuilding how)
-{
-    decide(rest, how == rebuilding::by_change);
-    if (how == rebuilding::by_path)
-        rebuild_by_path(rest);
-    else if (how == rebuilding::by_mast)
-        rebuild_by_mast(rest);
-    d_share.complete();
-}
-
 // The phase reference gives the gains, and from there they are followed both ways.
-void ensemble::decide(cfloat* rest, bool by_change)
+void ensemble::decide(const cfloat* rest)
 {
-    receive(rest, d_reference, d_received.data());
-    kernels::multiply_conj(
-        d_received.data(), dab::phase_reference().data(), carriers, d_observed.data());
     const int first = d_symbols[d_reference].block;
     d_gains[first].fill(0);
-    d_channel.correct(d_observed.data(), d_gains[first]);
-
-    d_channel.forget_errors();
-    d_noises.clear();
-    d_doubts.clear();
-    const auto visit = [&](int block) {
-        by_change ? change_block(rest, block) : decide_block(rest, block);
-    };
-    visit(first);
-    float signal = 0;
+    d_channel.correct(sound(rest), 1, d_gains[first]);
+    decide_block(rest, first);
+    std::vector<float> signals;
     for (const int step : { 1, -1 }) {
         long_channel::gains turns{};
         for (int b = first + step; b >= 0 && b < blocks; b += step) {
@@ -98,15 +84,53 @@ void ensemble::decide(cfloat* rest, bool by_change)
                 const cfloat turn = turns[k] + 0.2f * std::norm(last[k]) + 1e-20f;
                 d_gains[b][k] = last[k] * (turn / std::abs(turn));
             }
-            visit(b);
+            decide_block(rest, b);
+            float& signal = signals.emplace_back();
             for (int k = 0; k < d_channel.masts(); k++) {
                 turns[k] += d_gains[b][k] * std::conj(last[k]);
                 signal += std::norm(d_gains[b][k]) * d_channel.power(k);
             }
         }
     }
-    d_usual = { signal / (blocks - 1), median(d_noises), median(d_doubts) };
-    d_mean = { d_usual.signal, mean_of(d_noises), mean_of(d_doubts) };
+    d_decided = true;
+    sum_up(median(signals)); // or a long burst would pass for an ensemble
+}
+
+void ensemble::sum_up(float signal)
+{
+    std::vector<float> noises, doubts;
+    for (size_t n = 0; n < d_symbols.size(); n++)
+        if (d_symbols[n].number != 0) {
+            noises.push_back(d_noises[n]);
+            doubts.push_back(d_doubts[n]);
+        }
+    d_usual = { signal, median(noises), median(doubts) };
+    d_mean = { signal, mean_of(noises), mean_of(doubts) };
+}
+
+// Each symbol has its own noise, since an impulse may have hit it. Wrong decisions hide
+// some, and how much is learnt by expectation maximisation.
+template <class Soften>
+void ensemble::decide_symbol(
+    int n, const cfloat* bins, const cfloat* channel, float& hidden_noise, Soften soften)
+{
+    constexpr int thinning = 4;
+    const cfloat rotation = dab::alphabet_rotation(d_symbols[n].number);
+    float hard = 1e-12f;
+    for (const auto [c, bin] : half_bands)
+        hard += kernels::hard_misfit(
+            bins + bin, channel + c, dab::half_band, rotation, thinning);
+    float noise = 0, doubt = 0;
+    for (const half_band at : half_bands) {
+        const float variance = hidden_noise * hard / carriers;
+        const kernels::soft_misfit soft =
+            soften(at, { bins + at.bin, channel + at.carrier, rotation, variance });
+        noise += soft.noise;
+        doubt += soft.doubt;
+    }
+    hidden_noise += 0.25f * (std::clamp(noise / hard, 1.f, 3.f) - hidden_noise);
+    d_noises[n] = noise / carriers;
+    d_doubts[n] = doubt / carriers;
 }
 
 void ensemble::decide_block(const cfloat* rest, int block)
@@ -115,128 +139,172 @@ void ensemble::decide_block(const cfloat* rest, int block)
     if (members.empty())
         return;
     d_channel.combine(d_gains[block], d_now.data());
-    std::fill(d_observed.begin(), d_observed.end(), 0);
-    for (const int n : members)
-        decide_symbol(rest, n);
-    const auto error_against = [&](const cfloat* channel) {
-        kernels::blend({ d_observed.data(), channel, channel, channel },
-                       { 1.f / members.size(), -1, 0, 0 },
-                       carriers,
-                       d_received.data());
-        return d_received.data();
-    };
-    d_channel.correct(error_against(d_now.data()), d_gains[block]);
-    cfloat* channel = &d_block_channels[block * carriers];
-    d_channel.combine(d_gains[block], channel);
-    if (2 * block >= blocks) // the frame's end says most about the next frame
-        d_channel.note_error(d_gains[block], error_against(channel));
-}
-
-void ensemble::decide_symbol(const cfloat* rest, int n)
-{
-    cfloat *received = d_received.data(), *observed = d_observed.data();
-    cfloat* mean = &d_means[n * carriers];
-    const cfloat* channel = d_now.data();
-    receive(rest, n, received);
-    if (d_symbols[n].number == 0) {
-        std::copy_n(dab::phase_reference().data(), carriers, mean);
-        kernels::multiply_conj(received, mean, carriers, received);
-        kernels::add_weighted(observed, 1, received, carriers, observed);
-        return;
-    }
-    // Each symbol has its own noise, since an impulse may have hit it. Wrong decisions
-    // hide some, and how much is learnt by expectation maximisation.
-    const cfloat rotation = dab::alphabet_rotation(d_symbols[n].number);
-    const float hard =
-        kernels::hard_misfit(received, channel, carriers, rotation) + 1e-12f;
-    const float noise = d_hidden_noise * hard / carriers;
-    const auto soft =
-        kernels::soft_means(received, channel, carriers, rotation, noise, observed, mean);
-    d_hidden_noise += 0.25f * (std::clamp(soft.noise / hard, 1.f, 3.f) - d_hidden_noise);
-    d_noises.push_back(soft.noise / carriers);
-    d_doubts.push_back(soft.doubt / carriers);
-}
-
-void ensemble::change_block(cfloat* rest, int block)
-{
-    const auto& members = d_in_block[block];
-    d_before.resize(std::max(d_before.size(), members.size() * carriers));
-    const auto before = [&](int n) { return &d_before[(n - members[0]) * carriers]; };
-    for (const int n : members)
-        kernels::multiply_complex(means(n), channel_of(n), -1, carriers, before(n));
-    decide_block(rest, block);
+    std::fill(d_error.begin(), d_error.end(), 0);
     for (const int n : members) {
-        cfloat* change = before(n);
-        kernels::multiply_add(means(n), channel_of(n), change, carriers, change);
-        const int first = d_symbols[n].place - guard_length;
-        lay_out(d_transform.to_samples(change),
-                0,
-                [&](int at, const cfloat* piece, int length) {
-                    d_share.take(first + at, length, piece, rest);
-                });
+        const cfloat* bins = receive(d_crew.bench(), rest, n);
+        cfloat* mean = &d_means[n * carriers];
+        if (d_symbols[n].number == 0) {
+            std::copy_n(dab::phase_reference().data(), carriers, mean);
+            kernels::subtract(d_error.data(), d_now.data(), carriers, d_error.data());
+            for (const auto [c, bin] : half_bands)
+                for (int i = 0; i < dab::half_band; i++)
+                    d_error[c + i] += bins[bin + i] * std::conj(mean[c + i]);
+            continue;
+        }
+        decide_symbol(n,
+                      bins,
+                      d_now.data(),
+                      d_hidden_noise,
+                      [&](half_band at, kernels::evidence seen) {
+                          return kernels::soft_means(seen,
+                                                     dab::half_band,
+                                                     mean + at.carrier,
+                                                     &d_error[at.carrier]);
+                      });
     }
+    d_channel.correct(d_error.data(), members.size(), d_gains[block]);
+    d_channel.combine(d_gains[block], &d_block_channels[block * carriers]);
 }
 
-void ensemble::rebuild_by_mast(cfloat* rest)
+// A symbol's window lies within the samples that it changes, so the hands never meet.
+void ensemble::revise(cfloat* rest, const addition& more)
 {
-    d_share.give_back(rest);
-    cfloat* share = d_share.room();
-    // Masts overlap, so samples wait until no later symbol can add to them.
-    int done = 0, begun = 0;
-    const auto begin = [&](int end) {
-        if (end > begun)
-            std::fill(share + std::exchange(begun, end), share + end, cfloat());
-    };
-    const auto finish = [&](int end) {
-        begin(end);
-        kernels::add_weighted(rest + done, -1, share + done, end - done, rest + done);
-        done = end;
-    };
-    for (size_t n = 0; n < d_symbols.size(); n++) {
-        const int first = d_symbols[n].place - guard_length;
-        finish(std::max(first - reach, 0));
-        for (int k = 0; k < d_channel.masts(); k++) {
-            const int delay = d_channel.delay(k);
-            const cfloat gain = gains(n)[k] / d_channel.overlap(delay);
-            cfloat* sum = share + first + delay;
-            begin(first + delay + symbol_length);
-            lay_out(d_transform.to_samples(means(n), d_channel.at_carriers(k), gain),
-                    delay,
+    d_crew.share(d_symbols.size(), [&](workbench& bench, int begin, int end) {
+        float hidden_noise = d_hidden_noise;
+        cfloat* change = bench.symbols.bins();
+        for (int n = begin; n < end; n++) {
+            cfloat* mean = &d_means[n * carriers];
+            if (d_symbols[n].number == 0)
+                std::fill_n(change, fft_size, 0);
+            else
+                decide_symbol(n,
+                              receive(bench, rest, n),
+                              channel_of(n),
+                              hidden_noise,
+                              [&](half_band at, kernels::evidence seen) {
+                                  return kernels::revise_means(seen,
+                                                               dab::half_band,
+                                                               mean + at.carrier,
+                                                               1.f / fft_size,
+                                                               change + at.bin);
+                              });
+            if (more)
+                more(bench, n, change);
+            const int first = d_symbols[n].place - guard_length;
+            lay_out(bench.symbols.to_samples(),
+                    0,
                     [&](int at, const cfloat* piece, int length) {
-                        kernels::add_weighted(sum + at, 1, piece, length, sum + at);
+                        cfloat* left = rest + first + at;
+                        kernels::add_weighted(left, -1, piece, length, left);
                     });
         }
+    });
+    d_share_is_fresh = false;
+    sum_up(d_usual.signal);
+}
+
+template <class Use>
+void ensemble::by_mast(
+    workbench& bench, int first_block, int end_block, float sign, Use use) const
+{
+    const auto within = [&](int at) {
+        return std::clamp(at, first_block * block_length, end_block * block_length);
+    };
+    for (size_t n = 0; n < d_symbols.size(); n++)
+        for (int k = 0; k < d_channel.masts(); k++) {
+            const int delay = d_channel.delay(k);
+            const int first = d_symbols[n].place - guard_length + delay;
+            if (within(first) == within(first + symbol_length))
+                continue;
+            const cfloat gain = sign * gains(n)[k] / d_channel.overlap(delay);
+            lay_out(bench.symbols.to_samples(means(n), d_channel.at_carriers(k), gain),
+                    delay,
+                    [&](int at, const cfloat* piece, int length) {
+                        at += first;
+                        const int from = within(at), to = within(at + length);
+                        if (from < to)
+                            use(from, piece + (from - at), to - from);
+                    });
+        }
+}
+
+void ensemble::rebuild(bool exactly)
+{
+    d_share.resize(run_length);
+    d_share_is_fresh = true;
+    if (exactly)
+        return rebuild_by_path();
+    d_crew.share(blocks, [&](workbench& bench, int begin, int end) {
+        // The share is written where nothing of it lies yet, and added to elsewhere.
+        cfloat* blank = &d_share[begin * block_length];
+        by_mast(bench, begin, end, 1, [&](int at, const cfloat* piece, int length) {
+            cfloat* sum = &d_share[at];
+            if (blank < sum)
+                std::fill(std::exchange(blank, sum), sum, 0);
+            const int common = std::min<int>(blank - sum, length);
+            kernels::add_weighted(sum, 1, piece, common, sum);
+            blank = std::copy(piece + common, piece + length, blank);
+        });
+        std::fill(blank, d_share.data() + end * block_length, 0);
+    });
+}
+
+void ensemble::take_off(cfloat* rest, bool exactly)
+{
+    d_share_is_fresh = false;
+    if (exactly) {
+        rebuild(true);
+        return kernels::add_weighted(rest, -1, share(), run_length, rest);
     }
-    finish(run_length);
+    d_crew.share(blocks, [&](workbench& bench, int begin, int end) {
+        by_mast(bench, begin, end, -1, [&](int at, const cfloat* piece, int length) {
+            kernels::add_weighted(rest + at, 1, piece, length, rest + at);
+        });
+    });
+}
+
+void ensemble::refresh()
+{
+    if (d_decided && !d_share_is_fresh)
+        rebuild(false);
+}
+
+void ensemble::give_back(cfloat* rest)
+{
+    refresh();
+    kernels::add_weighted(rest, 1, share(), run_length, rest);
 }
 
 // By overlap-save.
-void ensemble::rebuild_by_path(cfloat* rest)
+void ensemble::rebuild_by_path()
 {
-    size_t n = 0;
-    for (int b = 0; b < blocks; b++) {
-        const int end = b * block_length + block_fft_size - reach;
-        for (; n < d_symbols.size() && d_symbols[n].place - guard_length < end; n++) {
+    d_sent.resize(run_length - block_length + block_fft_size);
+    d_crew.share(d_symbols.size(), [&](workbench& bench, int begin, int end) {
+        for (int n = begin; n < end; n++) {
             cfloat* sent = &d_sent[reach + d_symbols[n].place - guard_length];
-            lay_out(d_transform.to_samples(means(n)),
+            lay_out(bench.symbols.to_samples(means(n)),
                     0,
                     [&](int at, const cfloat* piece, int length) {
                         std::copy_n(piece, length, sent + at);
                     });
         }
-        cfloat* bins = &d_sent_bins[b * block_fft_size];
-        d_block_fft.to_bins(&d_sent[b * block_length], bins);
-        kernels::filter_by_sum(bins,
-                               d_channel.at_bins(),
-                               d_gains[b].data(),
-                               d_channel.masts(),
-                               block_fft_size,
-                               d_product.data());
-        d_share.exchange(b * block_length,
-                         block_length,
-                         d_block_fft.to_samples(d_product.data()) + reach,
-                         rest);
-    }
+    });
+    const cfloat* responses = d_channel.at_bins();
+    d_crew.share(blocks, [&](workbench& bench, int begin, int end) {
+        cfloat* bins = bench.values.data();
+        for (int b = begin; b < end; b++) {
+            bench.blocks.to_bins(&d_sent[b * block_length], bins);
+            kernels::filter_by_sum(bins,
+                                   responses,
+                                   d_gains[b].data(),
+                                   d_channel.masts(),
+                                   block_fft_size,
+                                   bins);
+            std::copy_n(bench.blocks.to_samples(bins) + reach,
+                        block_length,
+                        &d_share[b * block_length]);
+        }
+    });
 }
 
 // A soft decision leans towards the noise that it was made in. So the rest correlates
@@ -244,28 +312,46 @@ void ensemble::rebuild_by_path(cfloat* rest)
 void ensemble::observe(int block, const cfloat* rest_bins)
 {
     const auto& members = d_in_block[block];
-    d_channel.combine(d_gains[block], d_now.data());
-    std::fill(d_observed.begin(), d_observed.end(), 0);
+    const cfloat* channel = &d_block_channels[block * carriers];
+    cfloat* bias = d_error.data();
+    std::fill_n(bias, carriers, 0);
     for (const int n : members) {
-        cfloat* part = d_received.data();
-        kernels::multiply_complex(means(n), channel_of(n), 1, carriers, part);
+        cfloat* part = d_now.data();
+        kernels::multiply_complex(means(n), channel, 1, carriers, part);
         kernels::multiply_conj(part, means(n), carriers, part);
-        kernels::blend(
-            { d_observed.data(), d_now.data(), d_received.data(), d_now.data() },
-            { 1, 1, -1, 0 },
-            carriers,
-            d_observed.data());
+        kernels::blend({ bias, channel, part, part }, { 1, 1, -1, 0 }, carriers, bias);
     }
-    cfloat* product = d_product.data();
-    kernels::multiply_conj(
-        rest_bins, &d_sent_bins[block * block_fft_size], block_fft_size, product);
-    d_channel.observe(d_gains[block], product, d_observed.data(), members.size());
+    workbench& bench = d_crew.bench();
+    cfloat* product = bench.values.data();
+    bench.blocks.to_bins(&d_sent[block * block_length], product);
+    kernels::multiply_conj(rest_bins, product, block_fft_size, product);
+    d_channel.observe(d_gains[block], product, bias, members.size());
 }
 
-void ensemble::restore(int n, float weight, cfloat* points) const
+// The frame's end says most about the next frame.
+void ensemble::nudge(const cfloat* rest)
+{
+    constexpr int last_blocks = 6;
+    for (int b = blocks - 1 - last_blocks; b < blocks - 1; b++) {
+        std::fill(d_error.begin(), d_error.end(), 0);
+        for (const int n : d_in_block[b]) {
+            const cfloat* bins =
+                d_crew.bench().symbols.to_bins(rest + d_symbols[n].place, d_advance);
+            for (const auto [c, bin] : half_bands)
+                kernels::multiply_conj(
+                    bins + bin, means(n) + c, dab::half_band, &d_now[c]);
+            kernels::add_weighted(
+                d_error.data(), 1, d_now.data(), carriers, d_error.data());
+        }
+        d_channel.note_error(d_gains[b], d_error.data(), d_in_block[b].size());
+    }
+    d_channel.nudge();
+}
+
+void ensemble::harden(int n, float weight, cfloat* points) const
 {
     std::copy_n(means(n), carriers, points);
-    if (weight == 1 || d_symbols[n].number == 0)
+    if (d_symbols[n].number == 0)
         return;
     const cfloat rotation = dab::alphabet_rotation(d_symbols[n].number);
     const float part = (1 - weight) * std::sqrt(0.5f);

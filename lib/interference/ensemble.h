@@ -17,31 +17,42 @@ class ensemble
 {
 public:
     //! The guard of a phase reference ends at `place` in every run.
-    explicit ensemble(int place);
+    ensemble(crew& workers, int place);
 
     //! Nothing has been taken off the new frame's rest.
     void next_frame(int advance);
     //! Forgets the channel, and takes it from the phase reference.
     void start(const cfloat* rest);
-    //! How the signal is rebuilt, from the dearest way to the cheapest.
-    enum class rebuilding {
-        by_path,  //!< exactly, which learning needs
-        by_mast,  //!< as if a mast's paths all changed symbol together
-        by_change //!< only what the decisions change, as if all paths did
-    };
-    //! Decides the symbols, and takes the signal that they make off the rest.
-    void cancel(cfloat* rest, rebuilding how = rebuilding::by_path);
-    void give_back(cfloat* rest) { d_share.give_back(rest); }
+    //! Decides the symbols, and follows each mast's gain through the frame.
+    void decide(const cfloat* rest);
+    //! Makes the share anew: `exactly`, which learning needs, or as if a mast's paths all
+    //! changed symbol together.
+    void rebuild(bool exactly);
+    //! Takes the decided signal off the rest. Unless `exactly`, no share is made.
+    void take_off(cfloat* rest, bool exactly);
+    //! Adds to the bins, over fft_size, that revise() is about to take off for a symbol.
+    using addition = std::function<void(workbench&, int n, cfloat* bins)>;
+    //! The cheap way to decide again. The gains and the share stay, and only what the
+    //! decisions change is taken off the rest, as if all paths changed symbol together.
+    void revise(cfloat* rest, const addition& more = nullptr);
+    //! Brings the share up to date with what has been taken off the rest.
+    void refresh();
+    void give_back(cfloat* rest);
+
     //! Notes what a block's rest, in block_fft_size bins, says of the channel.
     void observe(int block, const cfloat* rest_bins);
-    //! After this, only cancel() and the share are good until the next cancel().
+    //! After this, only decide() and the share are good until the next decide().
     void learn() { d_channel.learn(); }
     //! The same at far less cost, for the paths within the guard interval.
-    void nudge() { d_channel.nudge(); }
+    void nudge(const cfloat* rest);
 
     int place() const { return d_place; }
     const long_channel& channel() const { return d_channel; }
-    const layer& share() const { return d_share; }
+    //! Whether this frame's symbols have been decided.
+    bool decided() const { return d_decided; }
+    //! The run as it was received from this ensemble alone.
+    const cfloat* share() const { return d_share.data(); }
+    cfloat* share() { return d_share.data(); }
     //! The run as it was sent, with `reach` samples to spare at both ends.
     const cfloat* sent() const { return &d_sent[reach]; }
 
@@ -54,10 +65,8 @@ public:
         return &d_block_channels[d_symbols[n].block * carriers];
     }
 
-    //! What makes the whole symbol when it goes through channel_of() and is added to
-    //! `weight` times the rest: as the weight falls, the hard decisions take the place of
-    //! the means.
-    void restore(int n, float weight, cfloat* points) const;
+    //! The n-th symbol's means, moved towards the hard decisions as `weight` falls.
+    void harden(int n, float weight, cfloat* points) const;
 
     //! A carrier's powers in the last pass.
     struct levels {
@@ -75,30 +84,39 @@ private:
         int place, number, block;
     };
 
-    void receive(const cfloat* rest, int n, cfloat* values);
-    void decide(cfloat* rest, bool by_change);
+    //! The bins of the rest plus what the symbol has explained of it.
+    const cfloat* receive(workbench& bench, const cfloat* rest, int n) const;
+    //! The phase reference's view of the channel.
+    const cfloat* sound(const cfloat* rest);
     void decide_block(const cfloat* rest, int block);
-    //! Adds the symbol's view of the channel in d_now to d_observed.
-    void decide_symbol(const cfloat* rest, int n);
-    //! Decides the block again, and takes what that changes off the rest.
-    void change_block(cfloat* rest, int block);
-    void rebuild_by_path(cfloat* rest);
-    void rebuild_by_mast(cfloat* rest);
+    //! Decides a symbol by soften(half band, evidence).
+    template <class Soften>
+    void decide_symbol(int n,
+                       const cfloat* bins,
+                       const cfloat* channel,
+                       float& hidden_noise,
+                       Soften soften);
+    void sum_up(float signal);
+    void rebuild_by_path();
+    //! Calls use(place, samples, how many) for each piece of each mast's signal, times
+    //! `sign`, between two blocks.
+    template <class Use>
+    void
+    by_mast(workbench& bench, int first_block, int end_block, float sign, Use use) const;
 
+    crew& d_crew;
     const int d_place;
     int d_advance = 0;
     std::vector<symbol> d_symbols;
     int d_reference = 0; //!< which of them lies at d_place
     std::array<std::vector<int>, blocks> d_in_block;
 
-    symbol_transform d_transform;
-    block_fft d_block_fft;
     long_channel d_channel;
     std::array<long_channel::gains, blocks> d_gains;
-    samples d_means, d_block_channels, d_sent, d_sent_bins;
-    layer d_share;
-    samples d_now, d_received, d_observed, d_before, d_product;
-    std::vector<float> d_noises, d_doubts;
+    bool d_decided = false, d_share_is_fresh = false;
+    samples d_means, d_block_channels, d_sent, d_share;
+    samples d_now, d_error;
+    std::vector<float> d_noises, d_doubts; //!< of each symbol
     levels d_usual{}, d_mean{};
     float d_hidden_noise = 1; //!< the noise over the hard decisions' misfit
 };

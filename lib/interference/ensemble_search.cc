@@ -54,12 +54,12 @@ bool has_guards(const cfloat* rest, int place, float match)
 }
 } // namespace
 
-ensemble_search::ensemble_search()
-    : d_reference_bins(block_fft_size),
+ensemble_search::ensemble_search(workbench& bench)
+    : d_block_fft(bench.blocks),
+      d_reference_bins(block_fft_size),
       d_power(dab::frame_length)
 {
-    symbol_transform transform;
-    const cfloat* symbol = transform.to_samples(dab::phase_reference().data());
+    const cfloat* symbol = bench.symbols.to_samples(dab::phase_reference().data());
     samples padded(block_fft_size);
     for (int i = 0; i < fft_size; i++)
         padded[i] = symbol[i] / float(block_fft_size);

@@ -9,14 +9,14 @@ namespace gr::dabradar::interference {
 class ensemble_search
 {
 public:
-    ensemble_search();
+    explicit ensemble_search(workbench& bench);
 
     //! The place of the strongest that is none of `known`, if there is one.
     std::optional<int> find(const cfloat* rest,
                             const std::vector<const ensemble*>& known);
 
 private:
-    block_fft d_block_fft;
+    block_fft& d_block_fft;
     samples d_reference_bins;
     dsp::buffer<float> d_power;
 };

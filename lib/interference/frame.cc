@@ -4,33 +4,36 @@
 
 namespace gr::dabradar::interference {
 
-namespace {
-//! The carriers lie in two runs of bins.
-struct half_band {
-    int carrier, bin;
-};
-constexpr half_band half_bands[] = { { 0, fft_size - dab::half_band },
-                                     { dab::half_band, 1 } };
-} // namespace
-
 void read_run(const dab::sample_window& from,
               dab::symbol_reader& reader,
               const dab::frame_info& frame,
+              const cfloat* windows,
               cfloat* run)
 {
     constexpr int spare = 64; // for the resampler
     constexpr int slack = dab::sample_window::slack - spare;
-    dab::frame_clock clock = frame.clock;
-    clock.advance = 0;
-    std::fill_n(run, heard_begin, 0);
-    std::fill(run + heard_end, run + run_length, 0);
-    for (int at = heard_begin; at < heard_end; at += fft_size) {
-        if (clock.sample_at(at - origin) >= from.begin() - slack &&
-            clock.sample_at(at - origin + fft_size) <= from.end() + slack)
-            reader.read(frame.radio, clock.moved(at - origin), 1, run + at);
-        else
-            std::fill_n(run + at, fft_size, 0);
+    const dab::frame_clock& clock = frame.clock;
+    // It may write a little past the end.
+    const auto read = [&](int begin, int end) {
+        for (int at = begin, n; at < end; at += n) {
+            n = std::min(round_up(end - at, kernels::resampler_block), fft_size);
+            if (clock.sample_at(at - origin) >= from.begin() - slack &&
+                clock.sample_at(at - origin + n) <= from.end() + slack)
+                reader.read_span(frame.radio, clock.moved(at - origin), n, run + at);
+            else
+                std::fill_n(run + at, n, 0);
+        }
+    };
+    int done = heard_begin;
+    for (int m = 0; m < frame_symbols; m++, windows += fft_size) {
+        const int first = origin + m * symbol_length - clock.advance;
+        read(done, first);
+        const cfloat* end = windows + fft_size;
+        std::rotate_copy(windows, end - clock.advance, end, run + first);
+        done = first + fft_size;
     }
+    read(done, heard_end);
+    std::fill_n(run + heard_end, kernels::resampler_block, 0);
 }
 
 symbol_transform::symbol_transform()
@@ -39,7 +42,7 @@ symbol_transform::symbol_transform()
 {
 }
 
-const cfloat* symbol_transform::to_bins(const cfloat* place, int advance)
+cfloat* symbol_transform::to_bins(const cfloat* place, int advance)
 {
     std::rotate_copy(
         place - advance, place, place - advance + fft_size, d_forward.in.begin());
@@ -52,25 +55,18 @@ void symbol_transform::to_carriers(const cfloat* place, int advance, cfloat* val
     dab::pick_carriers(to_bins(place, advance), values);
 }
 
-void symbol_transform::to_carriers(const cfloat* place,
-                                   int advance,
-                                   const cfloat* points,
-                                   const cfloat* channel,
-                                   cfloat* values)
+const cfloat* symbol_transform::to_samples()
 {
-    const cfloat* bins = to_bins(place, advance);
-    for (const auto [c, bin] : half_bands)
-        kernels::multiply_add(
-            points + c, channel + c, bins + bin, dab::half_band, values + c);
+    d_inverse.run();
+    return d_inverse.out.data();
 }
 
 const cfloat* symbol_transform::to_samples(const cfloat* values)
 {
     const cfloat scale = 1.f / fft_size;
     for (const auto [c, bin] : half_bands)
-        kernels::weighted_sum(values + c, &scale, 1, dab::half_band, &d_inverse.in[bin]);
-    d_inverse.run();
-    return d_inverse.out.data();
+        kernels::weighted_sum(values + c, &scale, 1, dab::half_band, bins() + bin);
+    return to_samples();
 }
 
 const cfloat*
@@ -79,32 +75,8 @@ symbol_transform::to_samples(const cfloat* points, const cfloat* channel, cfloat
     gain /= fft_size;
     for (const auto [c, bin] : half_bands)
         kernels::multiply_complex(
-            points + c, channel + c, gain, dab::half_band, &d_inverse.in[bin]);
-    d_inverse.run();
-    return d_inverse.out.data();
-}
-
-cfloat* layer::room()
-{
-    d_share.resize(run_length);
-    return d_share.data();
-}
-
-void layer::exchange(int first, int n, const cfloat* fresh, cfloat* rest)
-{
-    kernels::exchange(fresh, n, !d_empty, room() + first, rest + first);
-}
-
-void layer::take(int first, int n, const cfloat* more, cfloat* rest)
-{
-    kernels::transfer(more, n, &d_share[first], rest + first);
-}
-
-void layer::give_back(cfloat* rest)
-{
-    if (!d_empty)
-        kernels::add_weighted(rest, 1, d_share.data(), run_length, rest);
-    d_empty = true;
+            points + c, channel + c, gain, dab::half_band, bins() + bin);
+    return to_samples();
 }
 
 } // namespace gr::dabradar::interference

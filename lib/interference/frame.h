@@ -31,35 +31,42 @@ constexpr int heard_end = heard_begin + dab::frame_length + fft_size;
 //! Paths may be this many samples early or late: 225 km.
 constexpr int reach = 1536;
 
-//! Reads the run of the frame that the synchroniser has just given out.
+//! Makes the run of the frame that the synchroniser has just given out as `windows`. The
+//! samples outside the heard part are left alone.
 void read_run(const dab::sample_window& from,
               dab::symbol_reader& reader,
               const dab::frame_info& frame,
+              const cfloat* windows,
               cfloat* run);
 
+//! The carriers lie in two runs of dab::half_band bins, which start here.
+struct half_band {
+    int carrier, bin;
+};
+constexpr half_band half_bands[] = { { 0, fft_size - dab::half_band },
+                                     { dab::half_band, 1 } };
+
 //! Between a run and the carriers of the symbol whose guard ends at `place`. As in
-//! dab::symbol_reader, the window starts `advance` samples before that.
+//! dab::symbol_reader, the window starts `advance` samples before that. What is returned
+//! is valid until the next call in the same direction.
 class symbol_transform
 {
 public:
     symbol_transform();
 
+    cfloat* to_bins(const cfloat* place, int advance);
     void to_carriers(const cfloat* place, int advance, cfloat* values);
-    //! The same, plus a symbol that has been taken off the run.
-    void to_carriers(const cfloat* place,
-                     int advance,
-                     const cfloat* points,
-                     const cfloat* channel,
-                     cfloat* values);
-    //! The fft_size samples after the guard; valid until the next call.
+
+    //! Where to put the carriers' bins, over fft_size, for to_samples().
+    cfloat* bins() { return d_inverse.in.data(); }
+    //! The fft_size samples after the guard.
+    const cfloat* to_samples();
+    //! The same, of these carriers.
     const cfloat* to_samples(const cfloat* values);
-    //! The same, for gain x points x channel.
-    const cfloat*
-    to_samples(const cfloat* points, const cfloat* channel, cfloat gain = 1);
+    //! The same, of gain x points x channel.
+    const cfloat* to_samples(const cfloat* points, const cfloat* channel, cfloat gain);
 
 private:
-    const cfloat* to_bins(const cfloat* place, int advance);
-
     dsp::fft d_forward, d_inverse;
 };
 
@@ -74,30 +81,6 @@ void lay_out(const cfloat* symbol, int delay, Use use)
         use(at, symbol + from, n);
     }
 }
-
-//! One cause's share of a run, which has been taken off the rest.
-class layer
-{
-public:
-    //! For a new frame, off which nothing has been taken.
-    void clear() { d_empty = true; }
-    bool empty() const { return d_empty; }
-    //! Puts `fresh` in place of n samples of the share, and mends the rest.
-    void exchange(int first, int n, const cfloat* fresh, cfloat* rest);
-    //! Call once every sample that can have a share has been exchanged.
-    void complete() { d_empty = false; }
-    //! Moves n samples from the rest to the share.
-    void take(int first, int n, const cfloat* more, cfloat* rest);
-    //! Gives the whole share back to the rest.
-    void give_back(cfloat* rest);
-    const cfloat* data() const { return d_share.data(); }
-    //! For a caller that makes an empty share by itself, and takes it off the rest.
-    cfloat* room();
-
-private:
-    samples d_share;
-    bool d_empty = true;
-};
 
 template <class Values>
 float median(Values values)

@@ -15,12 +15,23 @@ constexpr float faint_burst = 0.3f;
 //! that meet more than this are its own.
 constexpr float on_peaks = 3.8f;
 
-float sparse_median(const float* values, int n, int step)
+//! Of every step-th of n values. Counting ranks runs in vectors, and for so few values is
+//! several times quicker than partitioning.
+template <int n, int step>
+float sparse_median(const float* values)
 {
-    std::vector<float> some;
-    for (int i = 0; i < n; i += step)
-        some.push_back(values[i]);
-    return median(std::move(some));
+    std::array<float, (n + step - 1) / step> some;
+    for (size_t i = 0; i < some.size(); i++)
+        some[i] = values[i * step];
+    float low = 0, high = INFINITY;
+    for (const float tried : some)
+        if (tried > low && tried < high) {
+            unsigned below = 0;
+            for (const float one : some)
+                below += one < tried;
+            (below > some.size() / 2 ? high : low) = tried;
+        }
+    return low;
 }
 } // namespace
 
@@ -45,25 +56,30 @@ void impulse_blanker::cancel(cfloat* rest)
     d_energies.resize(cells + 2);
     kernels::cell_energies(rest + first - energy_cell, cells + 2, d_energies.data());
     const float* energy = &d_energies[1];
-    const float usual = sparse_median(energy, cells, 97);
+    const float usual = sparse_median<cells, 97>(energy);
     for (int begin = 0; begin < cells; begin += symbol_cells) {
+        const auto near = [&](int c) {
+            return energy[c - 1] + energy[c] + energy[c + 1];
+        };
+        const auto count_over = [&](float least) { // in vectors
+            int loud = 0;
+            for (int c = begin; c < begin + symbol_cells; c++)
+                loud += near(c) > least;
+            return loud;
+        };
+        float least = 3 * burst_level * usual;
+        if (count_over(least) == 0)
+            continue;
         // A burst spoils decisions, whose errors fill the symbol, and must stay to be
         // mended. So the threshold follows each symbol's own rest.
-        float least = 3 * burst_level * usual;
-        int loud = 0; // this loop runs in vectors, and most symbols end here
-        for (int c = begin; c < begin + symbol_cells; c++)
-            loud += energy[c - 1] + energy[c] + energy[c + 1] > least;
-        if (loud == 0)
-            continue;
-        bool followed = false;
-        for (int c = begin; c < begin + symbol_cells; c++) {
-            const float near = energy[c - 1] + energy[c] + energy[c + 1];
-            if (near > least && !std::exchange(followed, true))
-                least = std::max(least,
-                                 3 * burst_level *
-                                     sparse_median(energy + begin, symbol_cells, 7));
-            if (near <= least)
+        least = std::max(
+            least, 3 * burst_level * sparse_median<symbol_cells, 7>(energy + begin));
+        for (int c = begin, loud = count_over(least);
+             loud > 0 && c < begin + symbol_cells;
+             c++) {
+            if (!(near(c) > least))
                 continue;
+            loud--;
             cfloat* cell = rest + first + c * energy_cell;
             d_places.push_back(cell - rest);
             d_blanked.insert(d_blanked.end(), cell, cell + energy_cell);
@@ -77,7 +93,7 @@ void impulse_blanker::cancel(cfloat* rest)
 // they fall on the signal's peaks, where sparks fall anywhere.
 impulse_blanker::blanked impulse_blanker::power(int advance, const ensemble& ours) const
 {
-    const cfloat* signal = ours.share().data();
+    const cfloat* signal = ours.share();
     const float sample_power = ours.usual().signal * carriers / fft_size / fft_size;
     float strong = 0, faint = 0, under_faint = 0;
     for (size_t first = 0, end; first < d_places.size(); first = end) {
@@ -103,21 +119,6 @@ impulse_blanker::blanked impulse_blanker::power(int advance, const ensemble& our
     const bool own = under_faint > on_peaks * sample_power * faint;
     return { (strong + faint) / frame_symbols,
              (strong + (own ? 0 : faint)) / frame_symbols };
-}
-
-float excess_power(const cfloat* windows)
-{
-    std::array<float, frame_symbols> energy, away;
-    for (int m = 0; m < frame_symbols; m++)
-        energy[m] = dsp::energy(windows + m * fft_size, fft_size);
-    const float usual = median(energy);
-    for (int m = 0; m < frame_symbols; m++)
-        away[m] = std::abs(energy[m] - usual);
-    const float least = 8 * median(away);
-    float excess = 0;
-    for (const float one : energy)
-        excess += one - usual > least ? one - usual : 0;
-    return excess / frame_symbols;
 }
 
 } // namespace gr::dabradar::interference

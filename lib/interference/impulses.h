@@ -35,8 +35,4 @@ private:
     samples d_blanked;
 };
 
-//! Looks for impulses at almost no cost: every FFT window of DAB has the same energy.
-//! Returns what stands out, as the mean power of a carrier.
-float excess_power(const cfloat* windows);
-
 } // namespace gr::dabradar::interference

@@ -11,16 +11,19 @@ constexpr float weakest_mast = 0.002f;
 constexpr int least_separation = 24;
 constexpr float band_share = float(carriers) / fft_size;
 
+//! dsp::wrap for a power of two.
+constexpr int bin_of(int delay, int size = fft_size) { return delay & (size - 1); }
+
 int circular_distance(int a, int b)
 {
-    return std::abs(dsp::unwrap(dsp::wrap(a - b, fft_size), fft_size));
+    return std::abs(dsp::unwrap(bin_of(a - b), fft_size));
 }
 
-float noise_in(const samples& values)
+float noise_in(const cfloat* values, int n)
 {
-    dsp::buffer<float> power(values.size());
-    kernels::powers(values.data(), 1, values.size(), power.data());
-    return kernels::noise_mean(power.data(), power.size());
+    dsp::buffer<float> power(n);
+    kernels::powers(values, 1, n, power.data());
+    return kernels::noise_mean(power.data(), n);
 }
 
 // A Wiener filter, with each delay's power taken from its neighbourhood.
@@ -40,13 +43,15 @@ void denoise(samples& paths, float noise)
 }
 } // namespace
 
-long_channel::long_channel()
-    : d_to_delays(fft_size, dsp::fft::inverse),
-      d_to_carriers(fft_size, dsp::fft::forward),
+long_channel::long_channel(workbench& bench) : d_bench(bench), d_taps(taps) {}
 
-      d_taps(taps),
-      d_owners(fft_size)
+template <class Visit>
+void long_channel::for_delays_of(int mast, Visit visit) const
 {
+    for (const run& one : d_runs)
+        if (one.mast == mast)
+            for (int d = one.begin; d < one.end; d++)
+                visit(d);
 }
 
 float long_channel::overlap(int delay) const
@@ -57,30 +62,29 @@ float long_channel::overlap(int delay) const
 
 void long_channel::set_advance(int advance)
 {
-    if (std::exchange(d_advance, advance) != advance && masts() > 0)
+    if (std::exchange(d_advance, advance) != advance && masts() > 0) {
         transform();
+        measure_overhang();
+    }
 }
 
 void long_channel::start(const cfloat* observed)
 {
     // Each round continues the paths further past the band's edges.
-    samples error(observed, observed + carriers), fitted(carriers);
+    samples error(observed, observed + carriers), fitted(carriers), paths(fft_size);
     std::fill(d_taps.begin(), d_taps.end(), 0);
     const int first = guard_length / 2 - d_advance - fft_size / 2;
     float noise = 0;
     for (int round = 0; round < 3; round++) {
-        dab::place_carriers(error.data(), d_to_delays.in.data());
-        d_to_delays.run();
+        const cfloat* steps = d_bench.symbols.to_samples(error.data());
         if (round == 0)
-            noise = noise_in(d_to_delays.out) / fft_size / fft_size;
+            noise = noise_in(steps, fft_size);
         for (int d = first; d < first + fft_size; d++)
-            d_taps[d + reach] +=
-                d_to_delays.out[dsp::wrap(d, fft_size)] / float(fft_size);
+            d_taps[d + reach] += steps[bin_of(d)];
         denoise(d_taps, noise);
         for (int d = first; d < first + fft_size; d++)
-            d_to_carriers.in[dsp::wrap(d, fft_size)] = d_taps[d + reach];
-        d_to_carriers.run();
-        dab::pick_carriers(d_to_carriers.out.data(), fitted.data());
+            paths[bin_of(d)] = d_taps[d + reach];
+        d_bench.symbols.to_carriers(paths.data(), 0, fitted.data());
         kernels::subtract(observed, fitted.data(), carriers, error.data());
     }
     for (int d = first; d < first + fft_size; d++)
@@ -117,40 +121,31 @@ void long_channel::learn()
         return;
     samples steps(taps);
     for (int k = 0; k < masts(); k++) {
-        const cfloat* lags = d_block_fft.to_samples(&d_products[k * block_fft_size]);
-        dab::place_carriers(&d_biases[k * carriers], d_to_delays.in.data());
-        d_to_delays.run();
+        const cfloat* lags = d_bench.blocks.to_samples(&d_products[k * block_fft_size]);
+        const cfloat* biases = d_bench.symbols.to_samples(&d_biases[k * carriers]);
         const float size = std::sqrt(d_weights[k] / d_symbols);
         const float scale =
             float(fft_size) / symbol_length / d_symbols / std::max(size, 1e-3f);
-        for (int d = -reach; d < reach; d++) {
-            const int bin = dsp::wrap(d, fft_size);
-            if (d_owners[bin] != k)
-                continue;
+        for_delays_of(k, [&](int d) {
             const cfloat correlation =
-                lags[dsp::wrap(d, block_fft_size)] / float(block_fft_size) -
-                d_to_delays.out[bin] * (overlap(d) / fft_size);
+                lags[bin_of(d, block_fft_size)] / float(block_fft_size) -
+                biases[bin_of(d)] * overlap(d);
             steps[d + reach] = correlation * scale;
             d_taps[d + reach] = d_taps[d + reach] * size + steps[d + reach];
-        }
+        });
     }
     d_symbols = 0;
-    denoise(d_taps, noise_in(steps));
+    denoise(d_taps, noise_in(steps.data(), taps));
     find_masts();
     transform();
 }
 
-void long_channel::forget_errors()
+void long_channel::note_error(const gains& now, const cfloat* error, int symbols)
 {
-    d_errors.assign(masts() * carriers, 0);
-    d_error_weights.fill(1e-6f);
-}
-
-void long_channel::note_error(const gains& now, const cfloat* error)
-{
+    d_errors.resize(masts() * carriers);
     for (int k = 0; k < masts(); k++) {
         kernels::add_scaled(&d_errors[k * carriers], std::conj(now[k]), error, carriers);
-        d_error_weights[k] += std::norm(now[k]);
+        d_error_weights[k] += symbols * std::norm(now[k]);
     }
 }
 
@@ -158,13 +153,13 @@ void long_channel::nudge()
 {
     samples steps(taps);
     for (int k = 0; k < masts(); k++) {
-        dab::place_carriers(&d_errors[k * carriers], d_to_delays.in.data());
-        d_to_delays.run();
-        for (int d = -reach; d < reach; d++)
-            if (const int bin = dsp::wrap(d, fft_size); d_owners[bin] == k)
-                steps[d + reach] = d_to_delays.out[bin] / (fft_size * d_error_weights[k]);
+        const cfloat* errors = d_bench.symbols.to_samples(&d_errors[k * carriers]);
+        const float scale = 1 / (d_error_weights[k] + 1e-6f);
+        for_delays_of(k, [&](int d) { steps[d + reach] = errors[bin_of(d)] * scale; });
     }
-    denoise(steps, noise_in(steps));
+    d_errors.clear();
+    d_error_weights.fill(0);
+    denoise(steps, noise_in(steps.data(), taps));
     for (int d = -d_advance; d <= guard_length - d_advance; d++)
         d_taps[d + reach] += steps[d + reach];
     transform();
@@ -174,7 +169,7 @@ void long_channel::find_masts()
 {
     std::vector<float> power(fft_size);
     for (int d = 1 - reach; d < reach - 1; d++)
-        power[dsp::wrap(d, fft_size)] += power_at(d);
+        power[bin_of(d)] += power_at(d);
     d_delays.clear();
     float least = 0;
     while (masts() < most_masts) {
@@ -188,17 +183,20 @@ void long_channel::find_masts()
                                                          std::norm(d_taps[near + reach]);
         d_delays.push_back(is_far ? far : near);
         for (int away = 1 - least_separation; away < least_separation; away++)
-            power[dsp::wrap(at + away, fft_size)] = 0;
+            power[bin_of(at + away)] = 0;
     }
-    for (int d = 0; d < fft_size; d++) {
-        int nearest = fft_size;
-        for (int k = 0; k < masts(); k++)
-            if (const int distance = circular_distance(d, d_delays[k]);
-                distance < nearest) {
-                nearest = distance;
-                d_owners[d] = k;
-            }
+    d_runs.clear();
+    for (int d = -reach; d < reach; d++) {
+        const auto nearer = [d](int a, int b) {
+            return circular_distance(d, a) < circular_distance(d, b);
+        };
+        const int mast =
+            std::min_element(d_delays.begin(), d_delays.end(), nearer) - d_delays.begin();
+        if (d_runs.empty() || d_runs.back().mast != mast)
+            d_runs.push_back({ mast, d, d });
+        d_runs.back().end++;
     }
+    measure_overhang();
 }
 
 void long_channel::transform()
@@ -206,13 +204,12 @@ void long_channel::transform()
     d_carriers.resize(masts() * carriers);
     d_bins.clear();
     d_powers.resize(masts());
+    cfloat* paths = d_bench.values.data();
     for (int k = 0; k < masts(); k++) {
-        std::fill(d_to_carriers.in.begin(), d_to_carriers.in.end(), 0);
-        for (int d = -reach; d < reach; d++)
-            if (const int bin = dsp::wrap(d, fft_size); d_owners[bin] == k)
-                d_to_carriers.in[bin] += d_taps[d + reach] * overlap(d);
-        d_to_carriers.run();
-        dab::pick_carriers(d_to_carriers.out.data(), &d_carriers[k * carriers]);
+        std::fill_n(paths, fft_size, 0);
+        for_delays_of(k,
+                      [&](int d) { paths[bin_of(d)] += d_taps[d + reach] * overlap(d); });
+        d_bench.symbols.to_carriers(paths, 0, &d_carriers[k * carriers]);
         d_powers[k] = dsp::energy(at_carriers(k), carriers) / carriers + 1e-20f;
     }
 }
@@ -224,11 +221,11 @@ const cfloat* long_channel::at_bins()
     d_bins.resize(masts() * block_fft_size);
     for (int k = 0; k < masts(); k++) {
         cfloat* response = &d_bins[k * block_fft_size];
-        for (int d = -reach; d < reach; d++)
-            if (d_owners[dsp::wrap(d, fft_size)] == k)
-                response[dsp::wrap(d, block_fft_size)] =
-                    d_taps[d + reach] / float(block_fft_size);
-        d_block_fft.to_bins(response, response);
+        for_delays_of(k, [&](int d) {
+            response[bin_of(d, block_fft_size)] =
+                d_taps[d + reach] / float(block_fft_size);
+        });
+        d_bench.blocks.to_bins(response, response);
     }
     return d_bins.data();
 }
@@ -239,11 +236,11 @@ void long_channel::combine(const gains& now, cfloat* channel) const
 }
 
 // The masts are all but orthogonal, so each gain is fitted by itself.
-void long_channel::correct(const cfloat* error, gains& now) const
+void long_channel::correct(const cfloat* error, int symbols, gains& now) const
 {
     for (int k = 0; k < masts(); k++)
         now[k] += dsp::inner(error, at_carriers(k), carriers) /
-                  (carriers * (d_powers[k] + 1e-6f * d_powers[0]));
+                  (symbols * carriers * (d_powers[k] + 1e-6f * d_powers[0]));
 }
 
 // The band's edges make every path ring far beyond the guard interval, and that is no
@@ -255,28 +252,25 @@ float long_channel::power_at(int delay) const
     return std::norm(tap[0] + 0.7071f * (tap[-1] + tap[1])) / (mean_gain * band_share);
 }
 
-std::pair<float, float> long_channel::overhang() const
+void long_channel::measure_overhang()
 {
-    float power = 0, noise = 0;
-    for (int d = 1 - reach; d < reach - 1; d++) {
-        const float share = overlap(d), tap = power_at(d);
-        power += share < 1 ? tap : 0;
-        noise += tap * (1 - share * share);
+    float power = 0, noise = 0, stray = 0;
+    for (int k = 0; k < masts(); k++) {
+        const float masts_share = overlap(d_delays[k]);
+        for_delays_of(k, [&](int d) {
+            if (d == -reach || d == reach - 1)
+                return;
+            const float share = overlap(d), tap = power_at(d);
+            power += share < 1 ? tap : 0;
+            noise += tap * (1 - share * share);
+            const bool other_side = std::abs(d - d_delays[k]) > fft_size / 2;
+            const float wrong =
+                other_side ? 2 - share - masts_share : std::abs(share - masts_share);
+            stray += 2 * wrong * tap;
+        });
     }
-    return { power, noise };
-}
-
-float long_channel::stray_overhang() const
-{
-    float noise = 0;
-    for (int d = 1 - reach; d < reach - 1; d++) {
-        const int mast = d_delays[d_owners[dsp::wrap(d, fft_size)]];
-        const bool other_side = std::abs(d - mast) > fft_size / 2;
-        const float wrong = other_side ? 2 - overlap(d) - overlap(mast)
-                                       : std::abs(overlap(d) - overlap(mast));
-        noise += 2 * wrong * power_at(d);
-    }
-    return noise;
+    d_overhang = { power, noise };
+    d_stray_overhang = stray;
 }
 
 } // namespace gr::dabradar::interference

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "interference/block_fft.h"
+#include "interference/crew.h"
 
 namespace gr::dabradar::interference {
 
@@ -18,7 +18,7 @@ public:
     static constexpr int most_masts = 6;
     using gains = std::array<cfloat, most_masts>;
 
-    long_channel();
+    explicit long_channel(workbench& bench);
 
     //! The FFT windows start this many samples before their guard's end.
     void set_advance(int advance);
@@ -33,10 +33,9 @@ public:
     //! Moves the paths, and sorts them into masts anew.
     void learn();
 
-    // Trees in the wind change the near paths from frame to frame. The errors of the last
-    // decisions follow that, without any long transform.
-    void forget_errors();
-    void note_error(const gains& now, const cfloat* error);
+    // Trees in the wind change the near paths from frame to frame. What the channel
+    // leaves of a few symbols' view of it follows that, without any long transform.
+    void note_error(const gains& now, const cfloat* error, int symbols);
     void nudge();
 
     int masts() const { return static_cast<int>(d_delays.size()); }
@@ -45,8 +44,9 @@ public:
     //! Each mast's response in block_fft_size bins, over that size; end to end.
     const cfloat* at_bins();
     void combine(const gains& now, cfloat* channel) const;
-    //! Moves the gains by `error`, which is what they leave of a view of the channel.
-    void correct(const cfloat* error, gains& now) const;
+    //! Moves the gains by `error`: the sum of what they leave of so many symbols' views
+    //! of the channel.
+    void correct(const cfloat* error, int symbols, gains& now) const;
 
     //! Of a mast's strongest path.
     int delay(int mast) const { return d_delays[mast]; }
@@ -56,23 +56,31 @@ public:
     // These are powers of a carrier.
     float power(int mast) const { return d_powers[mast]; }
     //! Of the paths that overhang the guard interval, and of the noise that they make.
-    std::pair<float, float> overhang() const;
+    std::pair<float, float> overhang() const { return d_overhang; }
 
     //! Of the noise that stays if each path is taken to overhang as its mast does.
-    float stray_overhang() const;
+    float stray_overhang() const { return d_stray_overhang; }
 
 private:
     float power_at(int delay) const;
+    //! Calls visit(delay) for those that go with a mast.
+    template <class Visit>
+    void for_delays_of(int mast, Visit visit) const;
     void find_masts();
     void transform();
+    void measure_overhang();
 
-    dsp::fft d_to_delays, d_to_carriers;
-    block_fft d_block_fft;
+    workbench& d_bench;
     int d_advance = 0;
     samples d_taps;            //!< from -reach on
     std::vector<int> d_delays; //!< of the masts
-    std::vector<int> d_owners; //!< of each delay, modulo fft_size
+    struct run {
+        int mast, begin, end;
+    };
+    std::vector<run> d_runs; //!< of the delays that go with each mast
     std::vector<float> d_powers;
+    std::pair<float, float> d_overhang;
+    float d_stray_overhang = 0;
     samples d_carriers;
     samples d_bins; //!< empty until they are asked for
 

@@ -11,12 +11,19 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::dabradar::kernels::HWY_NAMESPACE {
 
+//! c + a b
+HWY_INLINE cvec add_mul(cvec c, cvec a, cvec b)
+{
+    return { hn::NegMulAdd(a.im, b.im, hn::MulAdd(a.re, b.re, c.re)),
+             hn::MulAdd(a.re, b.im, hn::MulAdd(a.im, b.re, c.im)) };
+}
+
 //! Of `count` vectors that lie `stride` values apart.
 HWY_INLINE cvec sum_at(const cfloat* x, const cfloat* weights, int count, int stride)
 {
     cvec sum = mul(load_unordered(x), splat(weights[0]));
     for (int k = 1; k < count; k++)
-        sum = add(sum, mul(load_unordered(x + k * stride), splat(weights[k])));
+        sum = add_mul(sum, load_unordered(x + k * stride), splat(weights[k]));
     return sum;
 }
 
@@ -40,6 +47,22 @@ void filter_by_sum(const cfloat* x,
             out + i);
 }
 
+void filter_by_pair(const cfloat* x,
+                    const std::array<const cfloat*, 2>& responses,
+                    const std::array<cfloat, 2>& weights,
+                    int n,
+                    bool adding,
+                    cfloat* out)
+{
+    const auto [u, v] = responses;
+    const cvec a = splat(weights[0]), b = splat(weights[1]);
+    for (int i = 0; i < n; i += lanes) {
+        const cvec sum = add_mul(mul(load_unordered(u + i), a), load_unordered(v + i), b);
+        const cvec y = mul(load_unordered(x + i), sum);
+        store_unordered(adding ? add(load_unordered(out + i), y) : y, out + i);
+    }
+}
+
 void multiply_complex(const cfloat* a, const cfloat* b, cfloat gain, int n, cfloat* out)
 {
     const cvec scale = splat(gain);
@@ -52,7 +75,7 @@ void multiply_add(const cfloat* a, const cfloat* b, const cfloat* c, int n, cflo
 {
     for (int i = 0; i < n; i += lanes)
         store_unordered(
-            add(mul(load_unordered(a + i), load_unordered(b + i)), load_unordered(c + i)),
+            add_mul(load_unordered(c + i), load_unordered(a + i), load_unordered(b + i)),
             out + i);
 }
 
@@ -60,28 +83,6 @@ void multiply_conj(const cfloat* a, const cfloat* b, int n, cfloat* out)
 {
     for (int i = 0; i < n; i += lanes)
         store_unordered(mul_conj(load_unordered(a + i), load_unordered(b + i)), out + i);
-}
-
-void exchange(const cfloat* fresh, int n, bool was_taken, cfloat* part, cfloat* rest)
-{
-    const float* HWY_RESTRICT from = as_floats(fresh);
-    float* HWY_RESTRICT held = as_floats(part);
-    float* HWY_RESTRICT left = as_floats(rest);
-    for (int i = 0; i < 2 * n; i++) {
-        left[i] += (was_taken ? held[i] : 0) - from[i];
-        held[i] = from[i];
-    }
-}
-
-void transfer(const cfloat* x, int n, cfloat* part, cfloat* rest)
-{
-    const float* HWY_RESTRICT from = as_floats(x);
-    float* HWY_RESTRICT held = as_floats(part);
-    float* HWY_RESTRICT left = as_floats(rest);
-    for (int i = 0; i < 2 * n; i++) {
-        left[i] -= from[i];
-        held[i] += from[i];
-    }
 }
 
 void add_weighted(const cfloat* a, float weight, const cfloat* b, int n, cfloat* out)
@@ -96,69 +97,124 @@ void add_weighted(const cfloat* a, float weight, const cfloat* b, int n, cfloat*
 
 constexpr float point_part = 0.70710678f;
 
-float hard_misfit(const cfloat* received, const cfloat* channel, int n, cfloat rotation)
+float hard_misfit(
+    const cfloat* received, const cfloat* channel, int n, cfloat rotation, int thinning)
 {
     const vec part = splat(point_part);
     vec sum = splat(0.f);
-    for (int i = 0; i < n; i += lanes) {
-        const cvec y = load_unordered(received + i);
-        const cvec h = mul(load_unordered(channel + i), splat(rotation));
-        const cvec w = mul_conj(y, h);
-        const cvec point{ hn::CopySignToAbs(part, w.re), hn::CopySignToAbs(part, w.im) };
-        sum = sum + norm(sub(y, mul(h, point)));
-    }
-    return total(sum);
+    for (int first = 0; first < n; first += thinning * vector_multiple)
+        for (int i = first; i < first + vector_multiple; i += lanes) {
+            const cvec y = load_unordered(received + i);
+            const cvec h = mul(load_unordered(channel + i), splat(rotation));
+            const cvec w = mul_conj(y, h);
+            const cvec point{ hn::CopySignToAbs(part, w.re),
+                              hn::CopySignToAbs(part, w.im) };
+            sum = sum + norm(sub(y, mul(h, point)));
+        }
+    return thinning * total(sum);
 }
 
-//! By Lambert's continued fraction, to 1e-4. It has no branch: where half of the vectors
-//! hold a doubtful carrier, a short cut for the others costs more than it saves.
+//! By Lambert's continued fraction, to 0.0014. It has no branch: where half of the
+//! vectors hold a doubtful carrier, a short cut for the others costs more than it saves.
 HWY_INLINE vec quick_tanh(vec x)
 {
-    constexpr float reaches_one = 4.971787f;
+    constexpr float reaches_one = 3.646738f;
     x = hn::Min(hn::Max(x, splat(-reaches_one)), splat(reaches_one));
     const vec s = x * x;
-    const auto cubic = [s](float a, float b, float c) HWY_ATTR {
-        const vec upper = hn::MulAdd(hn::MulAdd(splat(a), s, splat(b)), s, splat(c));
-        return hn::MulAdd(upper, s, splat(135135.f));
-    };
-    return x * cubic(1, 378, 17325) / cubic(28, 3150, 62370);
+    const vec upper = hn::MulAdd(s + splat(105.f), s, splat(945.f));
+    const vec lower =
+        hn::MulAdd(hn::MulAdd(s, splat(15.f), splat(420.f)), s, splat(945.f));
+    return x * upper / lower;
 }
 
-soft_misfit soft_means(const cfloat* received,
-                       const cfloat* channel,
-                       int n,
-                       cfloat rotation,
-                       float noise_variance,
-                       cfloat* observed,
-                       cfloat* means)
+/*!
+ * Calls use(i, mean) for each vector. With w = sqrt(2) Y conj(H rotation) / variance and
+ * t the tanh of its parts, the mean is t rotation / sqrt(2). So the expected |Y - H X|^2
+ * is |Y|^2 + |H|^2 - variance Re(w conj(t)).
+ */
+template <class Use>
+HWY_INLINE soft_misfit soften(const evidence& seen, int n, Use use)
 {
-    const cvec scale = splat(rotation * (2 * point_part / noise_variance));
-    const cvec part = splat(rotation * point_part);
-    // Two short loops, whose turns the processor can overlap.
-    constexpr int piece = 256;
-    float fresh[2 * piece];
-    vec left = splat(0.f), doubt = left;
+    const cfloat *received = seen.received, *channel = seen.channel;
+    const float variance = seen.noise_variance;
+    const cvec scale = splat(seen.rotation * (2 * point_part / variance));
+    const cvec part = splat(seen.rotation * point_part);
+    // Short loops, whose turns the processor can overlap.
+    constexpr int piece = 128;
+    float parts[2 * piece], powers[piece];
+    vec noise = splat(0.f), doubt = noise;
     for (int first = 0; first < n; first += piece) {
-        const int end = std::min(first + piece, n);
-        for (int i = first; i < end; i += lanes) {
-            const cvec w = mul_conj(load_unordered(received + i),
-                                    mul(load_unordered(channel + i), scale));
-            store(quick_tanh(w.re), fresh + 2 * (i - first));
-            store(quick_tanh(w.im), fresh + 2 * (i - first) + lanes);
+        const int count = std::min(piece, n - first);
+        vec left = splat(0.f);
+        for (int i = 0; i < count; i += lanes) {
+            const cvec y = load_unordered(received + first + i);
+            const cvec h = load_unordered(channel + first + i);
+            const cvec w = mul_conj(y, mul(h, scale));
+            store(w.re, parts + 2 * i);
+            store(w.im, parts + 2 * i + lanes);
+            store(norm(h), powers + i);
+            left = left + hn::MulAdd(y.re, y.re, hn::MulAdd(y.im, y.im, norm(h)));
         }
-        for (int i = first; i < end; i += lanes) {
-            const float* parts = fresh + 2 * (i - first);
-            const cvec mean = mul({ load(parts), load(parts + lanes) }, part);
-            const cvec y = load_unordered(received + i), h = load_unordered(channel + i);
-            store_unordered(mean, means + i);
-            store_unordered(add(load_unordered(observed + i), mul_conj(y, mean)),
-                            observed + i);
-            left = left + norm(sub(y, mul(h, mean)));
-            const vec unsure = hn::Max(splat(1.f) - norm(mean), splat(0.f));
-            doubt = hn::MulAdd(norm(h), unsure, doubt);
+        vec fit = splat(0.f);
+        for (int i = 0; i < 2 * count; i += 2 * lanes) {
+            const cvec w{ load(parts + i), load(parts + i + lanes) };
+            const cvec t{ quick_tanh(w.re), quick_tanh(w.im) };
+            store(t.re, parts + i);
+            store(t.im, parts + i + lanes);
+            fit = fit + hn::MulAdd(w.re, t.re, w.im * t.im);
+        }
+        noise = noise + hn::NegMulAdd(fit, splat(variance), left);
+        for (int i = 0; i < count; i += lanes) {
+            const cvec t{ load(parts + 2 * i), load(parts + 2 * i + lanes) };
+            const vec unsure =
+                hn::NegMulAdd(t.re, t.re, hn::NegMulAdd(t.im, t.im, splat(2.f)));
+            doubt = hn::MulAdd(load(powers + i), unsure, doubt);
+            use(first + i, mul(t, part));
         }
     }
-    return { total(left + doubt), total(doubt) };
+    return { std::max(total(noise), 0.f), std::max(total(doubt) / 2, 0.f) };
+}
+
+soft_misfit soft_means(const evidence& seen, int n, cfloat* means, cfloat* error)
+{
+    const cfloat *received = seen.received, *channel = seen.channel;
+    return soften(seen, n, [=](int i, cvec mean) HWY_ATTR {
+        store_unordered(mean, means + i);
+        const cvec view = mul_conj(load_unordered(received + i), mean);
+        const cvec before = sub(load_unordered(error + i), load_unordered(channel + i));
+        store_unordered(add(before, view), error + i);
+    });
+}
+
+soft_misfit
+revise_means(const evidence& seen, int n, cfloat* means, float scale, cfloat* change)
+{
+    const cfloat* channel = seen.channel;
+    return soften(seen, n, [=](int i, cvec mean) HWY_ATTR {
+        const cvec step = mul(sub(mean, load_unordered(means + i)), splat(scale));
+        store_unordered(mean, means + i);
+        store_unordered(mul(step, load_unordered(channel + i)), change + i);
+    });
+}
+
+// The taps are real, so I and Q need not be told apart.
+void short_filter(const cfloat* in, const float* taps, int n, bool adding, cfloat* out)
+{
+    constexpr int outputs = 4;
+    vec tap[short_taps];
+    for (int t = 0; t < short_taps; t++)
+        tap[t] = splat(taps[t]);
+    for (int i = 0; i < 2 * n; i += outputs * lanes) {
+        vec sums[outputs];
+        for (int v = 0; v < outputs; v++) {
+            sums[v] = adding ? load(as_floats(out) + i + v * lanes) : splat(0.f);
+            for (int t = 0; t < short_taps; t++)
+                sums[v] = hn::MulAdd(
+                    tap[t], load(as_floats(in) + i + v * lanes + 2 * t), sums[v]);
+        }
+        for (int v = 0; v < outputs; v++)
+            store(sums[v], as_floats(out) + i + v * lanes);
+    }
 }
 
 void bend(const cfloat* x, float scale, const cfloat* w, int n, cfloat* out)
@@ -232,14 +288,15 @@ namespace gr::dabradar::kernels {
 
 DABRADAR_DISPATCH(weighted_sum);
 DABRADAR_DISPATCH(filter_by_sum);
+DABRADAR_DISPATCH(filter_by_pair);
 DABRADAR_DISPATCH(multiply_complex);
 DABRADAR_DISPATCH(multiply_add);
 DABRADAR_DISPATCH(multiply_conj);
-DABRADAR_DISPATCH(exchange);
-DABRADAR_DISPATCH(transfer);
 DABRADAR_DISPATCH(add_weighted);
 DABRADAR_DISPATCH(hard_misfit);
 DABRADAR_DISPATCH(soft_means);
+DABRADAR_DISPATCH(revise_means);
+DABRADAR_DISPATCH(short_filter);
 DABRADAR_DISPATCH(bend);
 DABRADAR_DISPATCH(split_in_four);
 DABRADAR_DISPATCH(join_four);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "kernels/types.h"
+#include <array>
 
 namespace gr::dabradar::kernels {
 
@@ -20,6 +21,15 @@ extern kernel<void(const cfloat* x,
                    cfloat* out)>
     filter_by_sum;
 
+//! out = x times the weighted sum of two responses; with `adding`, out += that.
+extern kernel<void(const cfloat* x,
+                   const std::array<const cfloat*, 2>& responses,
+                   const std::array<cfloat, 2>& weights,
+                   int n,
+                   bool adding,
+                   cfloat* out)>
+    filter_by_pair;
+
 //! out = gain a b
 extern kernel<void(const cfloat* a, const cfloat* b, cfloat gain, int n, cfloat* out)>
     multiply_complex;
@@ -31,24 +41,23 @@ extern kernel<void(const cfloat* a, const cfloat* b, const cfloat* c, int n, cfl
 //! out = a conj(b)
 extern kernel<void(const cfloat* a, const cfloat* b, int n, cfloat* out)> multiply_conj;
 
-//! rest += part - fresh, and then part = fresh; any length. Unless it `was_taken`, part
-//! counts as zero.
-extern kernel<void(
-    const cfloat* fresh, int n, bool was_taken, cfloat* part, cfloat* rest)>
-    exchange;
-
-//! rest -= x, and part += x; any length.
-extern kernel<void(const cfloat* x, int n, cfloat* part, cfloat* rest)> transfer;
-
 //! out = a + weight b; any length. `out` may be a.
 extern kernel<void(const cfloat* a, float weight, const cfloat* b, int n, cfloat* out)>
     add_weighted;
 
 //! The energy of Y - H X, for the hard decisions X. The alphabet is
-//! (+-1 +-j) / sqrt(2) times `rotation`.
+//! (+-1 +-j) / sqrt(2) times `rotation`. It is estimated from one in `thinning` of the
+//! runs of vector_multiple values.
 extern kernel<float(
-    const cfloat* received, const cfloat* channel, int n, cfloat rotation)>
+    const cfloat* received, const cfloat* channel, int n, cfloat rotation, int thinning)>
     hard_misfit;
+
+//! What a soft decision goes by.
+struct evidence {
+    const cfloat *received, *channel;
+    cfloat rotation;
+    float noise_variance;
+};
 
 //! Expected energies, given what was received.
 struct soft_misfit {
@@ -56,15 +65,20 @@ struct soft_misfit {
     float doubt; //!< of H (X - the mean of X)
 };
 
-//! Writes the posterior `means`, and adds Y times their conjugate to `observed`.
-extern kernel<soft_misfit(const cfloat* received,
-                          const cfloat* channel,
-                          int n,
-                          cfloat rotation,
-                          float noise_variance,
-                          cfloat* observed,
-                          cfloat* means)>
+//! Writes the posterior `means`, and adds Y conj(mean) - H to `error`.
+extern kernel<soft_misfit(const evidence& seen, int n, cfloat* means, cfloat* error)>
     soft_means;
+
+//! Replaces the `means`, and writes scale H (new mean - old mean) to `change`.
+extern kernel<soft_misfit(
+    const evidence& seen, int n, cfloat* means, float scale, cfloat* change)>
+    revise_means;
+
+constexpr int short_taps = 8;
+//! out[i] = the sum of taps[t] in[i + t]; with `adding`, out[i] += that. n is a multiple
+//! of 32.
+extern kernel<void(const cfloat* in, const float* taps, int n, bool adding, cfloat* out)>
+    short_filter;
 
 //! out = x (w[0] + w[1] p + w[2] p^2), where p = scale |x|^2.
 extern kernel<void(const cfloat* x, float scale, const cfloat* w, int n, cfloat* out)>

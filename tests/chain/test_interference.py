@@ -112,6 +112,15 @@ def test_one_spark_between_surveys_is_caught():
     assert outcome.mean_snr_db > LIMIT_DB - 3
 
 
+def test_an_ensemble_that_starts_later_is_caught():
+    # It is too steady for the alarm, so only the rise of the noise can call for a survey.
+    fields = dict(frames=70, echoes=[], ppm=0, drift_hz_s=0)
+    samples = samples_of(scene(**fields))
+    other = samples_of(scene(**fields | dict(frames=20, start=61_000, seed=5)))
+    samples[-len(other) :] += 0.12 * other
+    assert causes(receive(samples, cpi_frames=FRAMES))["cochannel"]["cancelled"]
+
+
 def test_a_lopsided_spectrum_does_not_mislead_the_carrier_offset():
     truth = scene(3, static=[(0, 0), (0.7, -1), (1.6, -4)], ppm=100, drift_hz_s=0, seed=2)
     found_hz = receive(samples_of(truth), cpi_frames=2).status["cfo_hz"]

@@ -26,7 +26,7 @@ def test_the_timed_city_is_located_and_drawn(tmp_path):
     cost, summary = timed(scenes.city, tmp_path, 4, draw=True)
     assert summary["maps"] == WARM_MAPS + 4 and summary["targets"] > 0
     assert (tmp_path / "run" / "plan.png").exists()
-    assert all(cost.stages_s[stage] > 0 for stage in STAGES)
+    assert all(cost.stages_s[stage] > 0 for stage in STAGES if "cancel" not in stage)
 
 
 def test_the_timed_roof_has_interference_to_cancel(tmp_path):
@@ -34,6 +34,7 @@ def test_the_timed_roof_has_interference_to_cancel(tmp_path):
     kinds = {cause["kind"] for cause in summary["interference"]}
     assert kinds >= {"impulses", "cochannel", "overload", "far_transmitter"}
     assert cost.stages_s["pictures"] == 0
+    assert cost.stages_s["cancel_1"] > 0 and cost.stages_s["cancel_2"] > 0
 
 
 def test_a_run_that_loses_lock_ends_with_an_error(tmp_path):

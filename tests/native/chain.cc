@@ -180,6 +180,59 @@ TEST_CASE("every cause of interference is cancelled at once")
     CHECK(cancelled == "impulses cochannel overload far_transmitter ");
 }
 
+TEST_CASE("a crew does each item once, and hands on a failure")
+{
+    interference::crew workers;
+    for (const int count : { 0, 1, 76 }) {
+        std::vector<int> done(count);
+        workers.share(count, [&](interference::workbench&, int begin, int end) {
+            for (int i = begin; i < end; i++)
+                done[i]++;
+        });
+        CHECK(done == std::vector(count, 1));
+    }
+    const auto fail_in_a_helper = [](interference::workbench& bench, int, int) {
+        if (bench.hand == 1)
+            throw std::bad_alloc();
+    };
+    CHECK_THROWS_AS(workers.share(9, fail_in_a_helper), std::bad_alloc);
+    CHECK_NOTHROW(workers.share(9, [](interference::workbench&, int, int) {}));
+}
+
+TEST_CASE(
+    "the lookout sees the noise rise by half a decibel, and nothing in steady noise")
+{
+    constexpr float floor = 0.01;
+    const auto windows_with = [](float variance, unsigned seed) {
+        const signal data = noise(dab::frame_symbols * dab::carriers, 1);
+        const signal hiss = noise(data.size(), seed);
+        interference::symbol_transform transform;
+        signal windows, values(dab::carriers);
+        for (int m = 0, i = 0; m < dab::frame_symbols; m++) {
+            for (cfloat& value : values) {
+                const cfloat signs(std::copysign(1, data[i].real()),
+                                   std::copysign(1, data[i].imag()));
+                value = (signs * dab::alphabet_rotation(m) +
+                         std::sqrt(variance) * hiss[i++]) *
+                        std::sqrt(0.5f);
+            }
+            const cfloat* symbol = transform.to_samples(values.data());
+            windows.insert(windows.end(), symbol, symbol + dab::fft_size);
+        }
+        return windows;
+    };
+    interference::lookout lookout;
+    const auto sees_change_in = [&](const signal& windows) {
+        bool seen = false;
+        for (int frame = 0; frame < 64; frame++)
+            seen = lookout.sees_change(windows.data());
+        return seen;
+    };
+    lookout.rest_on(windows_with(floor, 2).data(), floor);
+    CHECK_FALSE(sees_change_in(windows_with(floor, 3)));
+    CHECK(sees_change_in(windows_with(1.12f * floor, 4)));
+}
+
 TEST_CASE("a stream may end anywhere")
 {
     const signal samples = recording();

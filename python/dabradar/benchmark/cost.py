@@ -19,6 +19,8 @@ from ..simulation.transmitter import FRAME_S
 BLOCKS = {
     "iq_file": "reading",
     "frame_sy": "frame_sync",
+    "cancel_1": "cancel_1",  # These two help frame_sync's thread to cancel interference.
+    "cancel_2": "cancel_2",
     "ofdm_dem": "ofdm_demod",
     "csi_trac": "tracker",
     "range_do": "range_doppler",

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/rebuilding.h"
 #include "kernel_test.h"
+#include <numeric>
 
 namespace gr::dabradar::kernels {
 
@@ -36,28 +37,33 @@ KERNEL_TEST(rebuilding_products)
           }) < 1e-4);
 }
 
-KERNEL_TEST(exchange)
+KERNEL_TEST(filters_that_write_or_add)
 {
-    const signal fresh = noise(37, 1), old = noise(37, 2), before = noise(37, 3);
-    for (const bool was_taken : { false, true }) {
-        signal part = old, rest = before;
-        exchange(fresh.data(), 37, was_taken, part.data(), rest.data());
-        CHECK(part == fresh);
-        CHECK(worst_error(rest, [&](int i) {
-                  return before[i] + float(was_taken) * old[i] - fresh[i];
-              }) < 1e-5);
+    const signal x = noise(80, 1), u = noise(64, 2), v = noise(64, 3), old = noise(64, 4);
+    const std::array<cfloat, 2> weights = { cfloat(1, 2), cfloat(-3, 0.5) };
+    const float taps[short_taps] = { 1, -2, 3, 0.5, -1, 4, 2, -0.25 };
+    for (const bool adding : { false, true }) {
+        signal out = old;
+        filter_by_pair(x.data(), { u.data(), v.data() }, weights, 64, adding, out.data());
+        CHECK(worst_error(out, [&](int i) {
+                  return float(adding) * old[i] +
+                         x[i] * (weights[0] * u[i] + weights[1] * v[i]);
+              }) < 1e-4);
+        out = old;
+        short_filter(x.data(), taps, 64, adding, out.data());
+        CHECK(worst_error(out, [&](int i) {
+                  return std::inner_product(
+                      taps, taps + short_taps, &x[i], float(adding) * old[i]);
+              }) < 1e-4);
     }
 }
 
 KERNEL_TEST(sums_of_any_length)
 {
-    const signal x = noise(37, 1), old = noise(37, 2), before = noise(37, 3);
-    signal part = old, rest = before;
-    transfer(x.data(), 37, part.data(), rest.data());
-    CHECK(worst_error(part, [&](int i) { return old[i] + x[i]; }) < 1e-5);
-    CHECK(worst_error(rest, [&](int i) { return before[i] - x[i]; }) < 1e-5);
+    const signal x = noise(37, 1), before = noise(37, 3);
+    signal rest = before;
     add_weighted(rest.data(), 3, x.data(), 37, rest.data());
-    CHECK(worst_error(rest, [&](int i) { return before[i] + 2.f * x[i]; }) < 1e-5);
+    CHECK(worst_error(rest, [&](int i) { return before[i] + 3.f * x[i]; }) < 1e-5);
 }
 
 KERNEL_TEST(radix_four)
@@ -79,27 +85,47 @@ KERNEL_TEST(radix_four)
 
 KERNEL_TEST(soft_means)
 {
-    const signal received = noise(64, 1), channel = noise(64, 2);
+    constexpr int n = 192;
+    const signal received = noise(n, 1), channel = noise(n, 2), old = noise(n, 3);
     const float root_half = std::sqrt(0.5f), variance = 2;
-    signal observed(64), means(64), plain;
-    float hard = 0, doubt = 0, left = 0;
-    for (int i = 0; i < 64; i++) {
-        const cfloat w = received[i] * std::conj(channel[i]) * (2 * root_half / variance);
-        plain.push_back(root_half * cfloat(std::tanh(w.real()), std::tanh(w.imag())));
+    const cfloat rotation(0.6, 0.8);
+    signal plain;
+    float hard = 0, thinned = 0, doubt = 0, left = 0;
+    for (int i = 0; i < n; i++) {
+        const cfloat w =
+            received[i] * std::conj(channel[i] * rotation) * (2 * root_half / variance);
+        plain.push_back(rotation * root_half *
+                        cfloat(std::tanh(w.real()), std::tanh(w.imag())));
         const cfloat point(std::copysign(root_half, w.real()),
                            std::copysign(root_half, w.imag()));
-        hard += std::norm(received[i] - channel[i] * point);
+        const float misfit = std::norm(received[i] - channel[i] * rotation * point);
+        hard += misfit;
+        thinned += i / vector_multiple % 4 == 0 ? 4 * misfit : 0;
         left += std::norm(received[i] - channel[i] * plain[i]);
         doubt += std::norm(channel[i]) * (1 - std::norm(plain[i]));
     }
-    const auto soft = soft_means(
-        received.data(), channel.data(), 64, 1, variance, observed.data(), means.data());
-    CHECK(worst_error(means, [&](int i) { return plain[i]; }) < 1e-4);
-    CHECK(worst_error(observed,
-                      [&](int i) { return received[i] * std::conj(plain[i]); }) < 1e-3);
-    CHECK(std::abs(soft.doubt - doubt) < 0.01);
-    CHECK(std::abs(soft.noise - left - doubt) < 0.01);
-    CHECK(std::abs(hard_misfit(received.data(), channel.data(), 64, 1) - hard) < 0.01);
+    CHECK(std::abs(hard_misfit(received.data(), channel.data(), n, rotation, 1) - hard) <
+          0.01);
+    CHECK(std::abs(hard_misfit(received.data(), channel.data(), n, rotation, 4) -
+                   thinned) < 0.01);
+
+    const evidence seen{ received.data(), channel.data(), rotation, variance };
+    signal means(n), error = old;
+    const auto soft = soft_means(seen, n, means.data(), error.data());
+    CHECK(worst_error(means, [&](int i) { return plain[i]; }) < 0.0015);
+    CHECK(worst_error(error, [&](int i) {
+              return old[i] + received[i] * std::conj(means[i]) - channel[i];
+          }) < 1e-5);
+    CHECK(std::abs(soft.doubt / doubt - 1) < 0.003);
+    CHECK(std::abs(soft.noise / (left + doubt) - 1) < 0.003);
+
+    signal revised = old, change(n);
+    const auto again = revise_means(seen, n, revised.data(), 3, change.data());
+    CHECK(worst_error(revised, [&](int i) { return means[i]; }) < 1e-5);
+    CHECK(worst_error(change, [&](int i) {
+              return 3.f * channel[i] * (means[i] - old[i]);
+          }) < 1e-4);
+    CHECK(std::abs(again.noise - soft.noise) + std::abs(again.doubt - soft.doubt) < 0.01);
 }
 
 } // namespace gr::dabradar::kernels

@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "interference/crew.h"
+#include <pthread.h>
+
+namespace gr::dabradar::interference {
+
+crew::crew() : d_benches(hands, workbench())
+{
+    try {
+        for (int hand = 1; hand < hands; hand++) {
+            d_benches[hand].hand = hand;
+            auto& helper = d_helpers.emplace_back(&crew::help, this, hand);
+            // `dabradar bench` finds them by these names.
+            const std::string name = "cancel_" + std::to_string(hand);
+            pthread_setname_np(helper.native_handle(), name.c_str());
+        }
+    } catch (...) {
+        dismiss();
+        throw;
+    }
+}
+
+crew::~crew() { dismiss(); }
+
+void crew::dismiss()
+{
+    {
+        std::lock_guard lock(d_mutex);
+        d_job = nullptr;
+        d_posts++;
+    }
+    d_posted.notify_all();
+    for (auto& helper : d_helpers)
+        helper.join();
+}
+
+void crew::share(int count, const job& work)
+{
+    std::unique_lock lock(d_mutex);
+    d_job = &work;
+    d_count = count;
+    d_busy = hands - 1;
+    d_posts++;
+    lock.unlock();
+    d_posted.notify_all();
+    do_part(0);
+    lock.lock();
+    d_finished.wait(lock, [&] { return d_busy == 0; });
+    for (const auto& failure : std::exchange(d_failures, {}))
+        if (failure)
+            std::rethrow_exception(failure);
+}
+
+void crew::help(int hand)
+{
+    for (uint64_t seen = 0;; seen++) {
+        std::unique_lock lock(d_mutex);
+        d_posted.wait(lock, [&] { return d_posts > seen; });
+        if (!d_job)
+            return;
+        lock.unlock();
+        do_part(hand);
+        lock.lock();
+        const bool last = --d_busy == 0;
+        lock.unlock();
+        if (last)
+            d_finished.notify_one();
+    }
+}
+
+void crew::do_part(int hand) noexcept
+{
+    try {
+        (*d_job)(d_benches[hand], d_count * hand / hands, d_count * (hand + 1) / hands);
+    } catch (...) {
+        d_failures[hand] = std::current_exception();
+    }
+}
+
+} // namespace gr::dabradar::interference
