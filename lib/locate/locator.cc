@@ -22,7 +22,7 @@ constexpr double forget_s = 30; //!< until then it keeps its number
 constexpr double most_error_m = 900, same_m = 1200, same_mps = 30, most_speed_mps = 450;
 constexpr double owned_m = 200, owned_mps = 3; //!< between a track and its target's echo
 // These bound the work for each map.
-constexpr size_t most_candidates = 80, most_seeds = 120;
+constexpr size_t most_candidates = 80;
 constexpr int most_guesses = 30'000;
 //! Errors of one map are much like the next's, so the masts learn from each as if it were
 //! noisier.
