@@ -57,7 +57,7 @@ def test_a_later_lock_may_reach_further_and_the_stack_follows():
     for one in (*maps, maps[0]):
         stack.add(replace(one, power=np.ones_like(one.power) * one.floor))
     merged.merge(stack)
-    image = merged.figure("").axes[0].images[0]
+    levels = merged.levels((590, 330))
     assert (merged.maps, merged.left_out) == (3, 0)
-    assert image.get_extent()[0] == pytest.approx(-23.4, abs=0.1)
-    assert np.abs(image.get_array()).max() < 0.01
+    assert levels.ends_km[0] == pytest.approx(-23.4, abs=0.1)
+    assert np.abs(levels.db).max() < 0.01

@@ -54,8 +54,14 @@ def in_threads(monkeypatch):
 
 @pytest.fixture
 def figures(monkeypatch):
-    """The figures by name, not rendered."""
-    kept = {}
+    """By name: the figures, not rendered, and the folder for each picture that is drawn."""
+    kept, write_pictures = {}, RunFolder.write_pictures
+
+    def note_pictures(folder, summary):
+        write_pictures(folder, summary)
+        kept.update({path.name: folder for path in folder.path.glob("*.png")})
+
+    monkeypatch.setattr(RunFolder, "write_pictures", note_pictures)
     monkeypatch.setattr(RunFolder, "write_figure", lambda _, name, draw: kept.update({name: draw}))
     return kept
 
@@ -110,9 +116,12 @@ def test_the_figures_put_adsb_on_the_echo(cli, passing, in_threads, figures):
     echoes = [next(row for row in rows if row["capture"] == n) for n in (1, 2, 3)]
     km, hz = np.transpose([(row["range_m"] / 1e3, row["doppler_hz"]) for row in echoes])
 
-    (trace,) = figures["stack.png"]().axes[0].lines
-    assert np.interp(km, *trace.get_data()) == pytest.approx(hz, abs=1.5)
-    assert len(trace.get_xdata()) > 10  # It goes on between the captures.
+    plot = figures["stack.png"].stack.picture("")
+    up, across = np.nonzero((abs(plot.canvas.pixels[::-1, :, :3] - [139, 227, 127]) < 50).all(2))
+    dashes = plot.limits[0] + (np.c_[across, up] + 0.5 - plot.box[:2]) / plot.unit_px
+    dashes = dashes[(km.min() < dashes[:, 0]) & (dashes[:, 0] < km.max())]
+    assert dashes[:, 1] == pytest.approx(np.interp(dashes[:, 0], km, hz), abs=2.5)
+    assert len(np.unique(dashes[:, 0].round(1))) > 15  # It goes on between the captures.
 
     _, ranges, rates = figures["geometry.png"]().axes
     for axes, column, scale in (ranges, "range_m", 1e3), (rates, "range_rate_mps", 1):

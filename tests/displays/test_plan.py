@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 from gnuradio.dabradar.adsb import Aircraft
 from gnuradio.dabradar.displays import coasts, paths, theme
-from gnuradio.dabradar.displays.plan import plan_figure
+from gnuradio.dabradar.displays.canvas import Canvas
+from gnuradio.dabradar.displays.plan import plan_picture
 from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 from situations import echo_map, located, place, position
@@ -59,32 +60,25 @@ def test_a_long_run_keeps_whole_paths_in_bounded_memory():
     assert len(times_s) <= paths.MOST_POINTS + 1 and np.diff(times_s).max() < 30
 
 
-def test_targets_are_drawn_where_they_flew_and_marked_without_adsb():
+def test_targets_are_drawn_where_they_flew_and_marked_without_adsb(monkeypatch):
     kept, radar_map = paths.Paths(), echo_map()
     for n in range(11):
         named = position(1, n, 12, icao="abc123", callsign=r"$\not{maths$")
         truth = Aircraft("abc123", "", 0, 0, *place(n, 12))
         now = replace(radar_map, time_s=n)
         kept.add(located(named, position(2, n - 8, -7), radar_map=now, aircraft=(truth,)))
-    figure = None
-
-    def unlabelled():
-        nonlocal figure
-        figure = plan_figure(kept, "x")
-        figure.legends.clear()
-        assert r"$\not{maths$" + "\n3,050 m" in [text.get_text() for text in figure.axes[0].texts]
-        for text in list(figure.axes[0].texts):
-            text.remove()
-        return figure
-
-    theme.write_png(file := io.BytesIO(), unlabelled)
-    pixels = imread(io.BytesIO(file.getvalue()))[::-1, :, :3]
+    written = []
+    monkeypatch.setattr(Canvas, "write", lambda _, text, *__, **___: written.append(text))
+    plot = plan_picture(kept, "x")
+    assert r"$\not{maths$" + "\n3,050 m" in written
+    pixels = imread(io.BytesIO(plot.canvas.png()))[::-1, :, :3]
+    pixels[: plot.box[1]] = 0  # The key.
     for colour, (west, east, north) in {
         theme.OUTLINE: (0, 10, 12),
         theme.SILENT: (-8, 2, -7),
         theme.MAST: (20, 20, 0),
     }.items():
         y, x = np.nonzero(abs(pixels - to_rgb(colour)).max(axis=2) < 0.03)
-        km = figure.axes[0].transData.inverted().transform(np.c_[x, y] + 0.5)
+        km = plot.limits[0] + (np.c_[x, y] + 0.5 - plot.box[:2]) / plot.unit_px
         found = km[:, 0].min(), km[:, 0].max(), np.median(km[:, 1])
         assert found == pytest.approx((west, east, north), abs=0.5)

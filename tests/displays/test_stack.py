@@ -6,8 +6,8 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from gnuradio.dabradar.displays.canvas import Canvas
 from gnuradio.dabradar.displays.stack import MapStack
-from gnuradio.dabradar.displays.theme import write_png
 from matplotlib.image import imread
 
 
@@ -31,14 +31,11 @@ def make_map(rng, shape, cell, marked=False):
 
 def draw(stack, title="x"):
     """The plot's RGB pixels, and each one's km and Hz as the axes are labelled."""
-    file = io.BytesIO()
-    write_png(file, lambda: stack.figure(title))
-    file.seek(0)
-    pixels = imread(file)[::-1, :, :3]
-    axes = stack.figure(title).axes[0]
-    left, bottom, right, top = np.round(axes.bbox.extents).astype(int) + np.array([2, 2, -2, -2])
-    y, x = np.mgrid[bottom:top, left:right]
-    km, hz = axes.transData.inverted().transform(np.c_[x.ravel(), y.ravel()] + 0.5).T
+    plot = stack.snapshot().picture(title)
+    pixels = imread(io.BytesIO(plot.canvas.png()))[::-1, :, :3]
+    left, bottom, width, height = plot.box
+    y, x = np.mgrid[bottom + 2 : bottom + height - 2, left + 2 : left + width - 2]
+    km, hz = (plot.limits[0] + (np.c_[x.ravel(), y.ravel()] + 0.5 - plot.box[:2]) / plot.unit_px).T
     return pixels[y, x].reshape(-1, 3), km, hz
 
 
@@ -95,3 +92,19 @@ def test_a_long_run_still_shows_an_aircraft_that_was_in_each_cell_once():
     flown = (km > 1.5) & (km < 5.7) & (abs(hz - radar_map.doppler_hz[50]) < 4)
     assert rgb[flown].sum(axis=1).min() > 1.7
     assert rgb[moving & (hz < 200)].sum(axis=1).max() < 1.3
+
+
+def test_the_scales_are_numbered_where_their_values_lie(monkeypatch):
+    written, stack = {}, MapStack()
+    monkeypatch.setattr(
+        Canvas, "write", lambda _, text, at, *__, **___: written.setdefault(text, at)
+    )
+    stack.add(radar_map := make_map(np.random.default_rng(6), (504, 1024), (361, 256)))
+    assert (
+        radar_map.range_m[361] == pytest.approx(50e3, abs=80) and radar_map.doppler_hz[256] == -200
+    )
+    canvas = stack.picture("x").canvas
+    y, x = np.nonzero(canvas.pixels[::-1, :1280, :3].sum(axis=2) > 650)
+    assert written["50"][0] == pytest.approx(x.mean(), abs=2.5)
+    assert written["\N{MINUS SIGN}200"][1] == pytest.approx(y.mean(), abs=2.5)
+    assert np.array_equal(np.rint(255 * imread(io.BytesIO(canvas.png()))), canvas.pixels[..., :3])

@@ -9,12 +9,11 @@ import functools
 import math
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .plot import Plot
 
 FOLDER = Path("/usr/share/gmt-gshhg")
 MISSING = "For coasts and borders, install gmt-gshhg-low and python3-h5py."
@@ -63,23 +62,23 @@ def lines_around(latitude_deg: float, longitude_deg: float, radius_m: float = 30
         return Outlines(note=MISSING)
 
 
-def draw(axes: "Axes", outlines: Outlines, project: Callable[[np.ndarray], np.ndarray]) -> None:
-    """Under all else, keeping the limits. `project` turns a line into rows of x and y."""
-    from matplotlib.collections import LineCollection
-    from matplotlib.patches import PathPatch
+def draw(plot: Plot, outlines: Outlines, project: Callable[[np.ndarray], np.ndarray]) -> None:
+    """Before all else. `project` turns rows of latitude and longitude into rows of x and y."""
     from matplotlib.path import Path as Shape
 
-    axes.set_facecolor(LAND if outlines.note else SEA)
-    if outlines.land:
-        rings = (Shape(project(np.vstack([r, r[:1]])), closed=True) for r in outlines.land)
-        axes.add_artist(PathPatch(Shape.make_compound_path(*rings), fc=LAND, lw=0, zorder=0))
-    for lines, colour, style in (
-        (outlines.rivers, RIVER, "-"),
-        (outlines.borders, BORDER, "--"),
-        (outlines.coasts, COAST, "-"),
-    ):
-        look = dict(colors=colour, linestyles=style, linewidths=0.9, zorder=0.1)
-        axes.add_collection(LineCollection(list(map(project, lines)), **look), autolim=False)
+    plot.fill(LAND if outlines.note else SEA)
+    parts: tuple[tuple[tuple[np.ndarray, ...], dict[str, Any]], ...] = (
+        (outlines.land, dict(fill=LAND)),
+        (outlines.rivers, dict(line=RIVER)),
+        (outlines.borders, dict(line=BORDER, dashes=(3.3, 1.4))),
+        (outlines.coasts, dict(line=COAST)),
+    )
+    for lines, look in parts:
+        if lines:
+            points = plot.to_px(project(np.concatenate(lines)))
+            codes = np.full(len(points), Shape.LINETO)
+            codes[np.cumsum([0, *map(len, lines[:-1])])] = Shape.MOVETO
+            plot.draw(Shape(points, codes), width=0.9, **look)
 
 
 class _Bin(NamedTuple):

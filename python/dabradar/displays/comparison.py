@@ -9,16 +9,20 @@ import numpy as np
 from ..adsb.matching import pair
 from ..model.aircraft import Aircraft
 from ..model.radar_map import RadarMap
+from .canvas import Canvas
 from .cells import over_floor
+from .plot import COLOUR_MAP, Plot
 from .stack import DOPPLER_LABEL, RANGE_LABEL, MapStack
 from .theme import DPI, FAINT, LINES, TRUTH
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-STACK_CELLS = (280, 190)  # Two pixels each.
+PICTURE_PX = (1440, 1440)
+STACK_CELLS = (280, 190)  # Of two pixels or more.
 REACH_WIDTHS = 20  # Of the sample map and its cuts, each way from the echo.
 LEVEL_LABEL = "Over the noise floor (dB)"
+_SHOWN = dict(origin="lower", aspect="auto", interpolation="nearest", cmap=COLOUR_MAP)
 
 
 class Comparison:
@@ -59,7 +63,7 @@ class Comparison:
     def figure(self, stack: MapStack, title: str) -> "Figure":
         from matplotlib.figure import Figure
 
-        figure = Figure(figsize=(12, 12), dpi=DPI)
+        figure = Figure(figsize=tuple(np.divide(PICTURE_PX, DPI)), dpi=DPI)
         figure.text(0.08, 0.968, title, fontsize=15, weight="bold")
         spot = "an echo" if self._rank[0] < 2 else "its highest peak (nothing was detected)"
         caption = f"Below the stacks: one map around {spot}, and the cuts through that."
@@ -68,11 +72,15 @@ class Comparison:
         rows = figure.subplots(3, 2, gridspec_kw=dict(height_ratios=(5, 4, 3), **grid))
 
         stacks = (self.other_stack, stack)
-        limits = [one.colour_limits_db(STACK_CELLS) for one in stacks]
-        for axes, one, name in zip(rows[0], stacks, self._names, strict=True):
-            one.draw(axes, STACK_CELLS, (min(limits)[0], max(top for _, top in limits)))
-            stack.traces.draw(axes)
+        levels, traces = [one.levels(STACK_CELLS) for one in stacks], Canvas(PICTURE_PX, None)
+        lows_db, tops_db = zip(*(one.limits_db for one in levels), strict=True)
+        for axes, one, own, name in zip(rows[0], stacks, levels, self._names, strict=True):
+            ends = (*own.ends_km, *own.ends_hz)
+            axes.imshow(own.db, extent=ends, vmin=min(lows_db), vmax=max(tops_db), **_SHOWN)
+            box = tuple(map(round, axes.bbox.bounds))
+            stack.traces.draw(Plot(traces, box, own.ends_km, own.ends_hz))
             axes.set_title(f"{name}: stack of {one.maps:,}", loc="left")
+        figure.figimage(traces.pixels, origin="upper", zorder=1)
         self._draw_samples(rows[1], rows[2])
         for left, right in rows:
             right.sharey(left)
@@ -97,8 +105,7 @@ class Comparison:
             panels, levels_db, self._names, LINES[1::-1], strict=True
         ):
             edges = [(a[0] - (a[1] - a[0]) / 2, a[-1] + (a[1] - a[0]) / 2) for a in (km, hz)]
-            shown = dict(origin="lower", aspect="auto", interpolation="nearest", cmap="magma")
-            axes.imshow(level_db.T, extent=np.ravel(edges), vmin=0, vmax=top_db, **shown)
+            axes.imshow(level_db.T, extent=np.ravel(edges), vmin=0, vmax=top_db, **_SHOWN)
             axes.set_title(f"{name}: capture {self._capture}, {own.time_s:.1f} s", loc="left")
             label = f"{name}, {level_db[row, column]:.1f} dB"
             cuts[0].plot(km, level_db[:, column], color=colour, label=label)

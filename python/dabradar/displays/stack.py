@@ -5,26 +5,23 @@ An aircraft is in any one cell for a map or two, so the mean of many maps loses 
 A long run shows each cell's greatest power instead, whose noise grows only as ln(maps).
 """
 
+import copy
 from collections import deque
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
 from ..dabradar_python import stack_map
 from ..model.radar_map import RadarMap
+from .canvas import POINT_PX, Canvas, circles
 from .cells import pool
-from .theme import DPI, FAINT, OUTLINE
+from .plot import Plot
+from .theme import FAINT, OUTLINE
 from .traces import Traces
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-PICTURE_PX = (1440, 840)
-PLOT_PX = (1180, 660)
-CORNER_PX = (105, 85)
+PICTURE_PX, PLOT, COLOUR_BAR = (1440, 840), (105, 85, 1180, 660), (1307, 85, 20, 660)
 CELL_PX = 2  # The least that a drawn cell measures, so that a one-cell peak catches the eye.
-CELLS = (PLOT_PX[0] // CELL_PX, PLOT_PX[1] // CELL_PX)
+CELLS = (PLOT[2] // CELL_PX, PLOT[3] // CELL_PX)
 OUTLINE_PX = 13
 MAX_OUTLINED, MAX_DOTTED = 2000, 10_000
 CROWD = 12  # With more detections in a map, on average, their outlines would run together.
@@ -32,6 +29,15 @@ MOST_AVERAGED = 100  # In the mean of so many, one map's echo of 15 dB is three 
 PEAK_SPAN_DB = 10.0
 STATIC_HZ = 5.0  # What is left of the static paths does not set the colour scale.
 RANGE_LABEL, DOPPLER_LABEL = "Bistatic range (km)", "Doppler (Hz)"
+
+
+class Levels(NamedTuple):
+    """The mean or the peak of the maps, and the colour scale that suits it."""
+
+    db: np.ndarray  # [up, across]
+    ends_km: np.ndarray
+    ends_hz: np.ndarray
+    limits_db: tuple[float, float]
 
 
 class MapStack:
@@ -100,64 +106,57 @@ class MapStack:
             self._counts = np.pad(self._counts, (more, 0))
         return True
 
-    def figure(self, title: str) -> "Figure":
-        from matplotlib.figure import Figure
+    def snapshot(self) -> "MapStack":
+        """A small copy that can only be drawn, while this one goes on."""
+        still = copy.copy(self)
+        still._peak, still._sum = self._drawn_rows().copy(), None
+        still._detections, still.traces = self._detections.copy(), self.traces.copy()
+        return still
 
-        size = np.array(PICTURE_PX)
-        figure = Figure(figsize=tuple(size / DPI), dpi=DPI)
-        (left, bottom), (width, height) = CORNER_PX / size, PLOT_PX / size
-        axes = figure.add_axes((left, bottom, width, height))
-        bar = figure.add_axes((left + width + 0.015, bottom, 0.014, height))
+    def picture(self, title: str) -> Plot:
+        canvas, levels = Canvas(PICTURE_PX), self.levels(CELLS)
+        plot = Plot(canvas, PLOT, levels.ends_km, levels.ends_hz)
+        plot.show(levels.db, *levels.limits_db)
+        if self._detections and not self._long:
+            self._mark_detections(plot)
+        self.traces.draw(plot)
+        plot.frame()
+        plot.scale("bottom", RANGE_LABEL)
+        plot.scale("left", f"{DOPPLER_LABEL}, positive when approaching")
 
-        self.draw(axes, CELLS, self.colour_limits_db(CELLS))
-        if self._crowded and not self._long:
-            self._dot_detections(axes)
-        elif not self._long:
-            self._outline_detections(axes)
-        self.traces.draw(axes)
-        axes.set(xlabel=RANGE_LABEL, ylabel=f"{DOPPLER_LABEL}, positive when approaching")
-        label = f"{'Greatest' if self._long else 'Mean'} power over the noise floor (dB)"
-        figure.colorbar(axes.images[0], cax=bar, label=label)
-        figure.text(left, 0.945, title, fontsize=15, weight="bold", parse_math=False)
-        figure.text(
-            left, 0.905, self._caption() + " ADS-B is dashed." * bool(self.traces), color=FAINT
+        bar = Plot(canvas, COLOUR_BAR, (0, 1), levels.limits_db)
+        bar.show(np.arange(256.0)[:, None], 0, 256)
+        bar.frame()
+        bar.scale(
+            "right", f"{'Greatest' if self._long else 'Mean'} power over the noise floor (dB)"
         )
-        return figure
+        canvas.write(title, (PLOT[0], 802), size=15, bold=True)
+        caption = self._caption() + " ADS-B is dashed." * bool(self.traces)
+        canvas.write(caption, (PLOT[0], 766), FAINT)
+        return plot
 
-    def colour_limits_db(self, cells: tuple[int, int]) -> tuple[float, float]:
-        level_db, _, edges_hz = self._level_db(cells)
-        moving = (edges_hz[:-1] > STATIC_HZ) | (edges_hz[1:] < -STATIC_HZ)
-        low_db = float(np.median(level_db))
-        if self._long:
-            return low_db, low_db + PEAK_SPAN_DB
-        # Noise evens out as maps add up, and a moving echo thins out: the scale follows both.
-        span_db = np.clip(level_db[moving].max(initial=low_db) - low_db, 15 / self.maps**0.5, 25)
-        return low_db - 0.12 * span_db, low_db + span_db
-
-    def draw(self, axes: "Axes", cells: tuple[int, int], limits_db: tuple[float, float]) -> None:
-        """The mean or the peak of the maps, in at most `cells` across and up."""
-        level_db, edges_km, edges_hz = self._level_db(cells)
-        axes.imshow(
-            level_db,
-            origin="lower",
-            extent=(edges_km[0], edges_km[-1], edges_hz[0], edges_hz[-1]),
-            aspect="auto",
-            interpolation="nearest",
-            cmap="magma",
-            vmin=limits_db[0],
-            vmax=limits_db[1],
-        )
-
-    def _level_db(self, cells: tuple[int, int]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        if self._sum is None:
-            step_hz = self._doppler_hz[1] - self._doppler_hz[0]
-            centres_hz = self._doppler_hz[:: self._group] + step_hz * (self._group - 1) / 2
-            power, edges_hz = pool(self._peak, centres_hz, cells[1])
-        else:
-            power, edges_hz = pool(self._sum, self._doppler_hz, cells[1])
-            power /= self._counts
+    def levels(self, cells: tuple[int, int]) -> Levels:
+        """In at most so many cells across and up."""
+        step_hz = self._doppler_hz[1] - self._doppler_hz[0]
+        centres_hz = self._doppler_hz[:: self._group] + step_hz * (self._group - 1) / 2
+        power, edges_hz = pool(self._drawn_rows(), centres_hz, cells[1])
         power, edges_km = pool(power.T, self._range_km, cells[0])
-        return 10 * np.log10(np.fmax(power.T, 1e-6)), edges_km, edges_hz
+        level_db = 10 * np.log10(np.fmax(power.T, 1e-6))
+
+        low_db = float(np.median(level_db[::3]))
+        limits_db = low_db, low_db + PEAK_SPAN_DB
+        if not self._long:
+            # Noise evens out as maps add up, and a moving echo thins out: the scale follows both.
+            moving = (edges_hz[:-1] > STATIC_HZ) | (edges_hz[1:] < -STATIC_HZ)
+            top_db = level_db.max(axis=1)[moving].max(initial=low_db)
+            span_db = np.clip(top_db - low_db, 15 / self.maps**0.5, 25)
+            limits_db = low_db - 0.12 * span_db, low_db + span_db
+        return Levels(level_db, edges_km[[0, -1]], edges_hz[[0, -1]], limits_db)
+
+    def _drawn_rows(self) -> np.ndarray:
+        if self._sum is None:
+            return self._peak
+        return pool(self._sum, self._doppler_hz, CELLS[1])[0] / self._counts
 
     def _caption(self) -> str:
         maps = f"{self.maps:,} maps, from {self._first_s:,.1f} s to {self._last_s:,.1f} s."
@@ -181,24 +180,11 @@ class MapStack:
     def _crowded(self) -> bool:
         return self._detected > CROWD * self.maps
 
-    def _dot_detections(self, axes: "Axes") -> None:
-        """Smaller than a cell, so that a strong echo still shows round its dots."""
-        size = float(np.clip(150 / len(self._detections) ** 0.5, 1.5, 3))
-        look = dict(color=OUTLINE, markersize=size, markeredgewidth=0, alpha=0.8)
-        axes.plot(*np.transpose(self._detections), "o", **look, scalex=False, scaley=False)
-
-    def _outline_detections(self, axes: "Axes") -> None:
-        """One line around each run of detections: a ring apiece would cover a moving echo."""
-        if not self._detections:
-            return
-        step_px = 2
-        x = np.linspace(*axes.get_xlim(), PLOT_PX[0] // step_px)
-        y = np.linspace(*axes.get_ylim(), PLOT_PX[1] // step_px)
-        distance_px = np.full((len(y), len(x)), 2.0 * OUTLINE_PX)
-        for range_km, doppler_hz in list(self._detections)[-MAX_OUTLINED:]:
-            dx = (x - range_km) / (x[1] - x[0]) * step_px
-            dy = (y - doppler_hz) / (y[1] - y[0]) * step_px
-            columns, rows = abs(dx) < 2 * OUTLINE_PX, abs(dy) < 2 * OUTLINE_PX
-            near = np.ix_(rows, columns)
-            distance_px[near] = np.fmin(distance_px[near], np.hypot(dy[rows, None], dx[columns]))
-        axes.contour(x, y, distance_px, [OUTLINE_PX], colors=OUTLINE, linewidths=0.7, alpha=0.75)
+    def _mark_detections(self, plot: Plot) -> None:
+        points = np.array(self._detections)
+        if self._crowded:  # Smaller than a cell, so that a strong echo still shows round its dots.
+            size = np.clip(150 / len(points) ** 0.5, 1.5, 3)
+            dot = circles((0, 0), size * POINT_PX / 2)
+            plot.draw(dot, fill=f"{OUTLINE}cc", at=plot.to_px(points))
+        else:
+            plot.outline(points[-MAX_OUTLINED:], OUTLINE_PX, f"{OUTLINE}c0")

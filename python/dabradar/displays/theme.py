@@ -13,11 +13,16 @@ DPI = 120
 PAPER, INK, FAINT, OUTLINE, TRUTH = "#10131a", "#e4e8ef", "#8d97a8", "#6fd6e8", "#8be37f"
 MAST, SILENT = "#ffc35c", "#ff7ab8"
 LINES = (OUTLINE, "#ffb454", "#f48fc6", "#b7a6ff")
+MISSING_GLYPHS = "Glyph|Matplotlib currently does not support"  # Its warnings of those.
+
+
+def hush_matplotlib() -> None:
+    """Its notes on its font cache mean nothing to someone running a radar."""
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
 
 
 def write_png(file: BinaryIO, draw: Callable[[], "Figure"]) -> None:
-    # Matplotlib's notes on its font cache mean nothing to someone running a radar.
-    logging.getLogger("matplotlib").setLevel(logging.ERROR)
+    hush_matplotlib()
     from matplotlib import style
     from matplotlib.backends.backend_agg import FigureCanvasAgg
 
@@ -31,6 +36,6 @@ def write_png(file: BinaryIO, draw: Callable[[], "Figure"]) -> None:
         "text.parse_math": False,  # Names come from users and off the air.
     }
     with style.context(["default", look]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        warnings.filterwarnings("ignore", MISSING_GLYPHS)
         # zlib's usual level takes longer than the drawing, for a slightly smaller file.
         FigureCanvasAgg(draw()).print_png(file, pil_kwargs={"compress_level": 3})

@@ -3,17 +3,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..model.aircraft import Aircraft
 from ..model.situation import Situation
 from .labels import Labels
+from .plot import Plot
 from .theme import TRUTH
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 MOST_AIRCRAFT, MOST_POINTS = 30, 900  # The latest of each.
 STEP_S = 0.5  # At least.
@@ -27,9 +24,11 @@ class Trace:
 
     def column(self, name: str) -> np.ndarray:
         """`time_s`, `range_rate_mps` or a field of Aircraft, with a NaN in each gap."""
-        rows = ({"time_s": t, "range_rate_mps": v, **vars(one)} for t, v, one in self.points)
-        gaps = np.flatnonzero(np.diff([point[0] for point in self.points]) > GAP_S)
-        return np.insert(np.array([row[name] for row in rows], float), gaps + 1, np.nan)
+        times_s, rates_mps, aircraft = zip(*self.points, strict=True)
+        own = {"time_s": times_s, "range_rate_mps": rates_mps}
+        values = own.get(name) or [getattr(one, name) for one in aircraft]
+        gaps = np.flatnonzero(np.diff(times_s) > GAP_S)
+        return np.insert(np.array(values, float), gaps + 1, np.nan)
 
 
 class Traces:
@@ -39,8 +38,7 @@ class Traces:
     def __len__(self) -> int:
         return len(self._traces)
 
-    def __deepcopy__(self, memo: object) -> "Traces":
-        """A trace never changes, and the radar waits while the stack is copied."""
+    def copy(self) -> "Traces":
         copy = Traces()
         copy._traces = dict(self._traces)
         return copy
@@ -62,12 +60,13 @@ class Traces:
     def of(self, icaos: Iterable[str]) -> list[Trace]:
         return [self._traces[icao] for icao in icaos if icao in self._traces]
 
-    def draw(self, axes: "Axes") -> None:
+    def draw(self, plot: Plot) -> None:
         """Dashed and thin, since the echo lies right beneath. The name is at its end."""
-        labels = Labels(axes)
+        labels, ends = Labels(plot), []
         for trace in self._traces.values():
-            km, hz = trace.column("range_m") / 1e3, trace.column("doppler_hz")
-            line = dict(color=TRUTH, linewidth=0.8, linestyle=(0, (5, 5)))
-            axes.plot(km, hz, **line, scalex=False, scaley=False)
-            labels.avoid(np.column_stack([km, hz]))
-            labels.write([trace.name], np.array([km[-1], hz[-1]]), TRUTH, 9, 11)
+            points = np.column_stack([trace.column("range_m") / 1e3, trace.column("doppler_hz")])
+            plot.line(points, TRUTH, 0.8, dashes=(4, 4))
+            labels.avoid(points)
+            ends.append((trace.name, points[-1]))
+        for name, end in ends:
+            labels.write([name], end, TRUTH, 9, 11)

@@ -20,7 +20,7 @@ import numpy as np
 from ..base.atomic import append_whole, atomic_write
 from ..base.errors import RadarError
 from ..displays.paths import Paths
-from ..displays.plan import plan_figure
+from ..displays.plan import plan_picture
 from ..displays.stack import MapStack
 from ..displays.theme import write_png
 from ..model.radar_map import RadarMap
@@ -174,18 +174,22 @@ class RunFolder:
 
     def write_pictures(self, summary: dict[str, Any]) -> None:
         with self._mutex:  # Drawing is slow, and the maps must not wait for it.
-            stack, paths = copy.deepcopy(self.stack), copy.copy(self.paths)
-        if stack.maps:
-            self.write_figure(STACK, lambda: stack.figure(title_of(summary)))
+            stack = self.stack.snapshot() if self.stack.maps else None
+            paths = copy.copy(self.paths)
+        if stack:
+            self._replace(STACK, stack.picture(title_of(summary)).canvas.png())
         if paths:
-            with self._writing(), atomic_write(self.path / GEOJSON) as file:
-                file.write(geojson(paths))
-            self.write_figure(PLAN, lambda: plan_figure(paths, title_of(summary)))
+            self._replace(GEOJSON, geojson(paths))
+            self._replace(PLAN, plan_picture(paths, title_of(summary)).canvas.png())
 
     def write_figure(self, name: str, draw: Callable[[], "Figure"]) -> None:
         with self._writing(), atomic_write(self.path / name) as file:
             write_png(file, draw)
         gc.collect()  # A figure is tens of megabytes in cycles, which would pile up.
+
+    def _replace(self, name: str, content: bytes) -> None:
+        with self._writing(), atomic_write(self.path / name) as file:
+            file.write(content)
 
     @contextlib.contextmanager
     def _writing(self) -> Iterator[None]:

@@ -28,12 +28,14 @@ def geojson(paths: Paths) -> bytes:
 
 
 def _point(site: Site, **properties: Any) -> dict[str, Any]:
-    return _feature("Point", _coordinates(*site.place), name=site.name, **properties)
+    return _feature(
+        "Point", _coordinates(np.array(site.place, float)), name=site.name, **properties
+    )
 
 
 def _line(path: Flown[Position]) -> dict[str, Any]:
     last, points = path.last, path.points
-    places = [_coordinates(*point[1:4]) for point in points]
+    places = _coordinates(points[:, 1:4])
     return _feature(
         "LineString",
         places * 2 if len(places) == 1 else places,  # A line needs two.
@@ -48,8 +50,10 @@ def _line(path: Flown[Position]) -> dict[str, Any]:
     )
 
 
-def _coordinates(latitude_deg: float, longitude_deg: float, altitude_m: float) -> list[float]:
-    return [round(longitude_deg, 6), round(latitude_deg, 6), round(altitude_m, 1)]
+def _coordinates(places: np.ndarray) -> list[Any]:
+    """Of one place or of rows, each (latitude, longitude, altitude)."""
+    scales = np.array([1e6, 1e6, 10])
+    return list((np.rint(places[..., [1, 0, 2]] * scales) / scales).tolist())
 
 
 def _feature(shape: str, coordinates: list[Any], **properties: Any) -> dict[str, Any]:
