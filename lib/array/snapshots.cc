@@ -18,6 +18,7 @@ snapshot_meter::snapshot_meter(const radar::csi_layout& layout,
     : d_carriers(layout.carriers),
       d_columns_per_turn(radar::speed_of_light_mps / settings.freq_hz /
                          layout.metres_per_sample()),
+      d_csi(layout, settings.cpi_frames),
       d_responses(
           layout,
           settings.cpi_frames,
@@ -67,7 +68,9 @@ std::vector<cfloat> snapshot_meter::measure(const std::vector<const cfloat*>& cs
         return &sums[(echo * antennas + antenna) * blocks];
     };
     for (size_t a = 0; a < antennas && !found.empty(); a++) {
-        d_clutter.remove_transmitters(csi[a], d_responses);
+        for (int n = 0; n < d_responses.rows(); n++)
+            d_csi.add(n, csi[a] + size_t(n) * d_carriers);
+        d_clutter.remove_transmitters(d_csi, d_responses);
         d_clutter.remove_trends(d_responses);
         for (size_t e = 0; e < found.size(); e++) {
             sum_blocks(found[e], sums_of(e, a));

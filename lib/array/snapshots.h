@@ -31,6 +31,7 @@ private:
 
     const int d_carriers;
     const double d_columns_per_turn;
+    radar::stored_csi d_csi;
     radar::slow_time d_responses;
     radar::clutter_canceller d_clutter;
     radar::echo_canceller d_echoes;

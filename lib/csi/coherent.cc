@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "csi/coherent.h"
+#include "kernels/cells.h"
 #include "kernels/decisions.h"
 #include "kernels/vectors.h"
 #include <algorithm>
@@ -12,6 +13,8 @@ using dab::frame_symbols;
 namespace {
 constexpr int first_example_spacing = 4;
 constexpr int example_spacing = frame_symbols;
+//! A limiter hardly changes, so once it is known, only some frames give an example.
+constexpr int young_frames = 20, learning_period = 3;
 //! A frame's mean counts as this many symbols' worth: soft decisions add less than one
 //! each.
 constexpr float symbols_averaged = 16;
@@ -32,6 +35,7 @@ void coherent::reset()
     d_static.forget();
     d_limiter.forget();
     d_usual_variance = 0;
+    d_age = 0;
 }
 
 void coherent::track(const cfloat* received,
@@ -49,7 +53,9 @@ void coherent::track(const cfloat* received,
                   first ? first_example_spacing : 0);
         d_static.hold_power();
     }
-    run_frame(received, noise_variance, out, example_spacing);
+    const bool learning = d_age < young_frames || d_age % learning_period == 0;
+    d_age++;
+    run_frame(received, noise_variance, out, learning ? example_spacing : 0);
 }
 
 //! Leaves the phase reference's view of the channel in d_observed.
@@ -102,7 +108,11 @@ void coherent::run_frame(const cfloat* received,
             d_static.follow(d_observed.data());
         if (d_cancel_limiting && spacing > 0 && (m + 29 * d_frames) % spacing == 0)
             keep_example();
-        d_limiter.cancel(d_symbols.data(), d_static.now(), d_observed.data());
+        d_limiter.cancel(d_symbols.data(),
+                         d_static.now(),
+                         d_observed.data(),
+                         { dsp::soon(received + at + carriers, carriers),
+                           dsp::soon(out.sensing + at, carriers) });
         d_static.follow(d_observed.data());
 
         const cfloat steady = 1.f / d_static.receiver_gain();
@@ -152,10 +162,8 @@ void coherent::keep_example()
 
 void coherent::weigh_carriers(float noise_variance)
 {
-    auto sorted = d_innovation_energy;
-    const auto middle = sorted.begin() + carriers / 2;
-    std::nth_element(sorted.begin(), middle, sorted.end());
-    d_usual_variance = *middle / frame_symbols + 1e-20f;
+    d_usual_variance =
+        kernels::median(d_innovation_energy.data(), carriers) / frame_symbols + 1e-20f;
 
     // A carrier that interference has hit counts by the inverse of its variance.
     const float bearable = 4 * frame_symbols * d_usual_variance;

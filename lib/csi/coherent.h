@@ -47,6 +47,7 @@ private:
     float d_usual_variance = 0; //!< of a carrier's innovation, in the steady scale
     float d_tracking_gain = 0;
     int d_frames = 0;
+    int64_t d_age = 0; //!< in frames
 };
 
 } // namespace gr::dabradar::csi

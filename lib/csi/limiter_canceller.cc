@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "csi/limiter_canceller.h"
+#include "dsp/interpolator.h"
 #include "kernels/vectors.h"
 #include <array>
 #include <cmath>
@@ -11,9 +12,9 @@ using dab::carriers;
 namespace {
 constexpr int size = dab::fft_size;
 //! Amplitudes over the rms: 1 to 9 dB, closest where limiters are usually set.
-constexpr std::array<float, 7> knots_over_rms = {
-    1.1f, 1.6f, 1.9f, 2.1f, 2.3f, 2.5f, 2.8f
-};
+constexpr std::array<float, kernels::most_hinges> knots_over_rms = { 1.1f, 1.6f, 1.9f,
+                                                                     2.1f, 2.3f, 2.5f,
+                                                                     2.8f };
 constexpr int hinges = knots_over_rms.size();
 constexpr int shape_degree = 3;
 constexpr double memory = 0.95;          //!< from one frame to the next
@@ -25,6 +26,15 @@ const std::array<float, hinges> knots = [] {
         knot *= std::sqrt(float(carriers));
     return scaled;
 }();
+
+constexpr int taps = kernels::short_filter_taps, wrapped = vector_multiple;
+
+//! A symbol is a circle, so a filter reads its other end past each of its ends.
+void wrap_ends(cfloat* symbol)
+{
+    std::copy_n(symbol + size - taps / 2, taps / 2, symbol - taps / 2);
+    std::copy_n(symbol, taps / 2, symbol + size);
+}
 } // namespace
 
 limiter_canceller::limiter_canceller()
@@ -34,15 +44,14 @@ limiter_canceller::limiter_canceller()
       d_shape_fit(shape_degree + 1),
       d_shaping(carriers),
       d_error(carriers),
-      d_shifted(carriers),
-      d_on_time(size),
-      d_between(size)
+      d_half_sample(dsp::least_squares_taps(taps, 0.5)),
+      d_on_time(size + 2 * wrapped),
+      d_between(size),
+      d_error_between(size + 2 * wrapped)
 {
     std::vector<double> numbers;
     for (int c = 0; c < carriers; c++)
         numbers.push_back(dab::carrier_number(c));
-    for (const double number : numbers)
-        d_half_sample_back.emplace_back(phasor(-number / (2 * size)));
     // The first is then 1 / (2 size), which undoes the gain of the transforms.
     for (const auto& polynomial : dsp::orthonormal_polynomials(numbers, shape_degree)) {
         auto& shape = d_shape_basis.emplace_back(polynomial.begin(), polynomial.end());
@@ -58,30 +67,34 @@ void limiter_canceller::forget()
     d_hinge_weights.clear();
 }
 
-void limiter_canceller::rebuild(const cfloat* symbols)
+void limiter_canceller::rebuild(const cfloat* symbols, const kernels::upcoming& next)
 {
     dab::place_carriers(symbols, d_to_time.in.data());
-    d_to_time.run(d_to_time.in.data(), d_on_time.data());
-    volk_32fc_x2_multiply_conjugate_32fc(
-        d_shifted.data(), symbols, d_half_sample_back.data(), carriers);
-    dab::place_carriers(d_shifted.data(), d_to_time.in.data());
-    d_to_time.run(d_to_time.in.data(), d_between.data());
+    cfloat* const on_time = &d_on_time[wrapped];
+    d_to_time.run(d_to_time.in.data(), on_time, { next });
+    wrap_ends(on_time);
+    kernels::filter(
+        on_time + 1 - taps / 2, d_half_sample.data(), taps, size, d_between.data());
+}
+
+const cfloat* limiter_canceller::error_bins(const float* at,
+                                            const cfloat* weights,
+                                            int count,
+                                            const kernels::upcoming& next)
+{
+    cfloat *const error = d_to_bins.in.data(), *const between = &d_error_between[wrapped];
+    kernels::apply_hinges(d_between.data(), size, at, weights, count, between);
+    kernels::apply_hinges(&d_on_time[wrapped], size, at, weights, count, error);
+    wrap_ends(between);
+    kernels::add_filtered(between - taps / 2, d_half_sample.data(), size, error);
+    d_to_bins.run({ next });
+    return d_to_bins.out.data();
 }
 
 const cfloat*
 limiter_canceller::error_of(const float* at, const cfloat* weights, int count)
 {
-    const auto distort = [&](const dsp::buffer<cfloat>& samples,
-                             dsp::buffer<cfloat>& error) {
-        kernels::apply_hinges(
-            samples.data(), size, at, weights, count, d_to_bins.in.data());
-        d_to_bins.run();
-        dab::pick_carriers(d_to_bins.out.data(), error.data());
-    };
-    distort(d_on_time, d_error);
-    distort(d_between, d_shifted);
-    kernels::add_product(
-        d_error.data(), d_shifted.data(), d_half_sample_back.data(), carriers);
+    dab::pick_carriers(error_bins(at, weights, count), d_error.data());
     return d_error.data();
 }
 
@@ -139,14 +152,21 @@ void limiter_canceller::learn(const std::vector<example>& examples)
 
 void limiter_canceller::cancel(const cfloat* symbols,
                                const cfloat* channel,
-                               cfloat* observed)
+                               cfloat* observed,
+                               const kernels::upcoming_pair& next)
 {
     if (d_hinge_weights.empty())
         return;
-    rebuild(symbols);
-    const cfloat* error = error_of(knots.data(), d_hinge_weights.data(), hinges);
-    kernels::subtract_product(
-        observed, channel, d_shaping.data(), error, symbols, carriers);
+    rebuild(symbols, next[0]);
+    const cfloat* bins =
+        error_bins(knots.data(), d_hinge_weights.data(), hinges, next[1]);
+    for (const int c : { 0, dab::half_band })
+        kernels::subtract_product(observed + c,
+                                  channel + c,
+                                  &d_shaping[c],
+                                  bins + dsp::wrap(dab::carrier_number(c), size),
+                                  symbols + c,
+                                  dab::half_band);
 }
 
 bool limiter_canceller::predict(const cfloat* symbols, cfloat* error)

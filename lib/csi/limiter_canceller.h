@@ -31,14 +31,22 @@ public:
     //! Adds one frame's examples to the fit.
     void learn(const std::vector<example>& examples);
     //! Takes the error off `observed`. Does nothing unless the fit explains enough.
-    void cancel(const cfloat* symbols, const cfloat* channel, cfloat* observed);
+    void cancel(const cfloat* symbols,
+                const cfloat* channel,
+                cfloat* observed,
+                const kernels::upcoming_pair& next);
     //! Writes the error that the transmitter adds to these symbols, less what a gain
     //! would explain. False unless the fit explains enough.
     bool predict(const cfloat* symbols, cfloat* error);
 
 private:
-    void rebuild(const cfloat* symbols);
-    //! The rebuilt symbol's error at each carrier, for these hinges.
+    void rebuild(const cfloat* symbols, const kernels::upcoming& next = {});
+    //! The FFT of the rebuilt symbol's error, for these hinges.
+    const cfloat* error_bins(const float* knots,
+                             const cfloat* weights,
+                             int hinges,
+                             const kernels::upcoming& next = {});
+    //! The same, at each carrier.
     const cfloat* error_of(const float* knots, const cfloat* weights, int hinges);
     //! That error as it shows in the observed channel, less what a gain would explain.
     dsp::buffer<cfloat>
@@ -49,8 +57,10 @@ private:
     dsp::least_squares d_hinge_fit, d_shape_fit;
     std::vector<cfloat> d_hinge_weights; //!< empty while there is nothing to cancel
     dsp::buffer<cfloat> d_shaping, d_error;
-    //! Twice the rate is two symbols half a sample apart, whose transforms fit the cache.
-    dsp::buffer<cfloat> d_half_sample_back, d_shifted, d_on_time, d_between;
+    //! Twice the rate is two symbols, half a sample apart. A short filter between them
+    //! costs a third of the transform that it replaces.
+    std::vector<float> d_half_sample;
+    dsp::buffer<cfloat> d_on_time, d_between, d_error_between;
 };
 
 } // namespace gr::dabradar::csi

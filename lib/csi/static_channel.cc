@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "csi/static_channel.h"
 #include "kernels/cells.h"
+#include "kernels/rebuilding.h"
 #include "kernels/vectors.h"
 #include <algorithm>
 
@@ -13,8 +14,7 @@ static_channel::static_channel()
     : d_splitter(dab::csi_layout),
       d_to_delays(fft_size, dsp::fft::inverse),
       d_to_bins(fft_size, dsp::fft::forward),
-      d_now(carriers),
-      d_error(carriers)
+      d_now(carriers)
 {
 }
 
@@ -65,11 +65,15 @@ void static_channel::set_shapes(dsp::buffer<cfloat> channel,
                 value *= scale;
         gain /= scale;
     }
-    d_shapes = d_splitter.split(channel.data());
-    d_gains.assign(d_shapes.size(), gain);
-    d_energies.clear();
-    for (const auto& shape : d_shapes)
-        d_energies.push_back(dsp::energy(shape.data(), carriers) + 1e-20f);
+    const auto shapes = d_splitter.split(channel.data());
+    d_gains.assign(shapes.size(), gain);
+    d_shapes.clear();
+    d_overlaps.clear();
+    for (const auto& shape : shapes) {
+        d_shapes.insert(d_shapes.end(), shape.begin(), shape.end());
+        for (const auto& other : shapes)
+            d_overlaps.push_back(dsp::inner(other.data(), shape.data(), carriers));
+    }
     combine();
 }
 
@@ -106,22 +110,26 @@ void static_channel::denoise(float noise_variance)
 // The shapes are all but orthogonal, so each gain is fitted by itself.
 void static_channel::follow(const cfloat* observed)
 {
-    kernels::subtract(observed, now(), carriers, d_error.data());
-    const cfloat before = receiver_gain();
-    for (size_t t = 0; t < d_shapes.size(); t++)
-        d_gains[t] +=
-            dsp::inner(d_error.data(), d_shapes[t].data(), carriers) / d_energies[t];
+    const size_t count = d_gains.size();
+    std::array<cfloat, radar::transmitter_splitter::most> before;
+    std::copy(d_gains.begin(), d_gains.end(), before.begin());
+    for (size_t t = 0; t < count; t++) {
+        const cfloat* overlaps = &d_overlaps[t * count];
+        cfloat error = dsp::inner(observed, &d_shapes[t * carriers], carriers);
+        for (size_t other = 0; other < count; other++)
+            error -= before[other] * overlaps[other];
+        d_gains[t] += error / (overlaps[t].real() + 1e-20f);
+    }
     // Through a dropout the gain stays where it can be divided by, and recover from.
     if (!(std::norm(receiver_gain()) > 1e-6f && std::norm(receiver_gain()) < 1e12f))
-        d_gains.assign(d_shapes.size(), before);
+        d_gains.assign(count, before[0]);
     combine();
 }
 
 void static_channel::combine()
 {
-    std::fill(d_now.begin(), d_now.end(), 0);
-    for (size_t t = 0; t < d_shapes.size(); t++)
-        kernels::add_scaled(d_now.data(), d_gains[t], d_shapes[t].data(), carriers);
+    kernels::weighted_sum(
+        d_shapes.data(), d_gains.data(), d_gains.size(), carriers, d_now.data());
 }
 
 } // namespace gr::dabradar::csi

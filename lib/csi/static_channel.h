@@ -42,10 +42,10 @@ private:
 
     radar::transmitter_splitter d_splitter;
     dsp::fft d_to_delays, d_to_bins;
-    std::vector<dsp::buffer<cfloat>> d_shapes;
-    std::vector<float> d_energies;
+    dsp::buffer<cfloat> d_shapes;   //!< transmitters x carriers
+    std::vector<cfloat> d_overlaps; //!< the inner products of each pair
     std::vector<cfloat> d_gains{ 1 };
-    dsp::buffer<cfloat> d_now, d_error;
+    dsp::buffer<cfloat> d_now;
     float d_held_energy = 0;
 };
 

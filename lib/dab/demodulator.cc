@@ -22,9 +22,11 @@ demodulator::demodulator()
 frame_levels demodulator::demodulate(const cfloat* windows, cfloat* out)
 {
     for (int m = 0; m < frame_symbols; m++) {
-        // The transform's scattered reads would wait for memory; a copy streams it in.
-        std::copy_n(windows + m * fft_size, fft_size, d_fft.in.data());
-        d_fft.run();
+        const cfloat* window = windows + m * fft_size;
+        d_fft.run(window,
+                  d_fft.out.data(),
+                  { dsp::soon(window + fft_size, fft_size),
+                    dsp::soon(out + m * carriers, carriers) });
         pick_carriers(d_fft.out.data(), out + m * carriers);
     }
     const float noise = noise_variance(out);

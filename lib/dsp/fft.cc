@@ -39,8 +39,15 @@ private:
 bool aligned(const cfloat* z) { return fftwf_alignment_of(*raw(z)) == 0; }
 } // namespace
 
-fft::fft(int size, direction sign) : in(size), out(size)
+fft::fft(int size, direction sign)
+    : in(size),
+      out(size),
+      d_own_plan(kernels::plan_fft(size, sign == inverse))
 {
+    if (d_own_plan) {
+        d_work.resize(size);
+        return;
+    }
     const fresh_planner planner;
     d_plan.reset(
         fftwf_plan_dft_1d(size, raw(in.data()), raw(out.data()), sign, FFTW_ESTIMATE),
@@ -50,8 +57,10 @@ fft::fft(int size, direction sign) : in(size), out(size)
         });
 }
 
-void fft::run(const cfloat* from, cfloat* to)
+void fft::run(const cfloat* from, cfloat* to, const kernels::upcoming_pair& next)
 {
+    if (d_own_plan)
+        return kernels::fft(*d_own_plan, from, to, d_work.data(), next);
     if (aligned(from) && aligned(to)) {
         fftwf_execute_dft(d_plan.get(), raw(from), raw(to));
         return;

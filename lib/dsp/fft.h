@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/buffer.h"
+#include "kernels/fft.h"
 #include <memory>
 
 struct fftwf_plan_s;
@@ -11,8 +12,8 @@ namespace gr::dabradar::dsp {
 /*!
  * An unnormalised complex FFT from `in` to `out`, which leaves `in` as it was.
  *
- * Plans are estimated, not measured: start-up is instant, and every process computes the
- * same bits.
+ * It is kernels::fft where that takes the size, and FFTW's otherwise. No plan is
+ * measured: start-up is instant, and every process computes the same bits.
  */
 class fft
 {
@@ -22,20 +23,31 @@ public:
     fft(int size, direction sign);
 
     int size() const { return static_cast<int>(in.size()); }
-    void run() { run(in.data(), out.data()); }
+    void run(const kernels::upcoming_pair& next = {})
+    {
+        run(in.data(), out.data(), next);
+    }
     //! On other arrays, which are distinct. Any alignment will do.
-    void run(const cfloat* from, cfloat* to);
+    void run(const cfloat* from, cfloat* to, const kernels::upcoming_pair& next = {});
 
     buffer<cfloat> in, out;
 
 private:
+    std::optional<kernels::fft_plan> d_own_plan;
+    buffer<cfloat> d_work;
     std::shared_ptr<fftwf_plan_s> d_plan;
 };
+
+template <class T>
+kernels::upcoming soon(const T* first, size_t count)
+{
+    return { first, count * sizeof(T) };
+}
 
 //! The CPU time of one transform by the best plan that FFTW can find: a yardstick.
 double best_fft_s(int size);
 
-//! The smallest size of at least n that FFTW is quick at; a multiple of 16.
+//! The smallest size of at least n that is quick to transform; a multiple of 16.
 int fast_size(int n);
 
 //! The bin of a signed frequency or delay.

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/interpolator.h"
+#include "dsp/hermitian.h"
 #include "dsp/taper.h"
 #include "kernels/vectors.h"
-#include <vector>
 
 namespace gr::dabradar::dsp {
 
@@ -39,6 +39,23 @@ void resample_wide(const cfloat* in, double position, double step, int n, cfloat
 {
     static const std::vector<float> taps = design_table(wide_resampler_taps);
     kernels::resample(in, position, step, taps.data(), wide_resampler_taps, n, out);
+}
+
+std::vector<float> least_squares_taps(int count, double fraction)
+{
+    const auto correlation = [](double lag) {
+        const double x = pi * 0.751 * lag;
+        return x ? std::sin(x) / x : 1;
+    };
+    Eigen::MatrixXcd among(count, count);
+    Eigen::VectorXcd wanted(count);
+    for (int a = 0; a < count; a++) {
+        wanted[a] = correlation(a - (count / 2 - 1) - fraction);
+        for (int b = 0; b < count; b++)
+            among(a, b) = correlation(a - b);
+    }
+    const Eigen::VectorXd taps = solve_hermitian(among, wanted).real();
+    return { taps.begin(), taps.end() };
 }
 
 cfloat interpolate(const cfloat* in, double position)

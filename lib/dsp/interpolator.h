@@ -5,6 +5,7 @@
 #pragma once
 
 #include "kernels/samples.h"
+#include <vector>
 
 namespace gr::dabradar::dsp {
 
@@ -16,6 +17,10 @@ void resample(const cfloat* in, double position, double step, int n, cfloat* out
 
 //! The same for signals that fill up to 87%, as DVB-T does. It reads twice as far.
 void resample_wide(const cfloat* in, double position, double step, int n, cfloat* out);
+
+//! The taps with the least mean error over DAB's band for in(fraction), from
+//! in[1 - count / 2 .. count / 2]. At half a sample, eight leave 38 dB.
+std::vector<float> least_squares_taps(int count, double fraction);
 
 //! in(position), to the nearest 256th of a sample; the position is positive.
 cfloat interpolate(const cfloat* in, double position);

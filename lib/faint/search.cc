@@ -63,7 +63,7 @@ std::vector<peak> search::update(const radar::map& cells, const radar::findings&
 
     std::vector<entry> entries;
     for (const radar::peak& at :
-         radar::find_peaks(cells, found.floor, least_snr, blind_hz, most_peaks)) {
+         radar::peak_finder(cells, found.floor, least_snr, blind_hz).all(most_peaks)) {
         const float snr = at.power / found.floor[at.doppler_cell] /
                           d_floor.excess(at.range_cell, at.doppler_cell);
         const float tries = snr > refocused_snr ? cells.trials : 1;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "identity/null_history.h"
+#include "kernels/cells.h"
 #include <algorithm>
 #include <numeric>
 
@@ -17,8 +18,7 @@ float noise_in(const cfloat* null)
 {
     std::array<float, carriers> power;
     volk_32fc_magnitude_squared_32f(power.data(), null, carriers);
-    std::nth_element(power.begin(), power.begin() + carriers / 2, power.end());
-    return power[carriers / 2] / std::log(2.f);
+    return kernels::median(power.data(), carriers) / std::log(2.f);
 }
 
 //! How much the brightest comb stands out. Logarithms keep tones from deciding.

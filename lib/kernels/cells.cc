@@ -43,63 +43,92 @@ float noise_mean(const float* power, int n)
     return sum / n / (1 - std::exp(-5.f));
 }
 
-// A complex number moves as one 64-bit word.
-using word_tag = hn::CappedTag<uint64_t, 4>;
-constexpr int square = static_cast<int>(hn::MaxLanes(word_tag()));
-
-HWY_INLINE void
-transpose_square(const cfloat* in, int in_stride, cfloat* out, int out_stride)
+// Powers are ordered as their bits are, so the median is found a bit at a time.
+float median(const float* power, int n)
 {
-#if HWY_TARGET == HWY_SCALAR
-    (void)in_stride, (void)out_stride;
-    *out = *in;
-#else
-    const word_tag words;
-    const hn::Repartition<float, word_tag> floats;
-    const auto row = [&](int r) HWY_ATTR {
-        return hn::BitCast(words, hn::LoadU(floats, as_floats(in + r * in_stride)));
+    const hn::RebindToSigned<tag> integers;
+    const auto as_float = [](int32_t bits) {
+        float value;
+        std::memcpy(&value, &bits, sizeof value);
+        return value;
     };
-    const auto put = [&](hn::Vec<word_tag> column, int c) HWY_ATTR {
-        hn::StoreU(hn::BitCast(floats, column), floats, as_floats(out + c * out_stride));
-    };
-    const auto even = hn::InterleaveLower(words, row(0), row(1));
-    const auto odd = hn::InterleaveUpper(words, row(0), row(1));
-    if constexpr (square == 2) {
-        put(even, 0);
-        put(odd, 1);
-    } else {
-        const auto next_even = hn::InterleaveLower(words, row(2), row(3));
-        const auto next_odd = hn::InterleaveUpper(words, row(2), row(3));
-        put(hn::ConcatLowerLower(words, next_even, even), 0);
-        put(hn::ConcatLowerLower(words, next_odd, odd), 1);
-        put(hn::ConcatUpperUpper(words, next_even, even), 2);
-        put(hn::ConcatUpperUpper(words, next_odd, odd), 3);
+    int32_t found = 0;
+    for (int32_t bit = 1 << 30; bit; bit >>= 1) {
+        const auto trial = hn::Set(integers, found | bit);
+        auto counts = hn::Zero(integers);
+        int i = 0;
+#pragma GCC unroll 4
+        for (; i + lanes <= n; i += lanes)
+            counts =
+                counts -
+                hn::VecFromMask(integers, hn::BitCast(integers, load(power + i)) < trial);
+        int lower = hn::GetLane(hn::SumOfLanes(integers, counts));
+        for (; i < n; i++)
+            lower += power[i] < as_float(found | bit);
+        found |= lower <= n / 2 ? bit : 0;
     }
-#endif
+    return as_float(found);
 }
 
-void transpose(
-    const cfloat* in, int in_stride, int rows, int columns, cfloat* out, int out_stride)
+float highest(const float* power, int n)
 {
-    const int whole_rows = rows - rows % square,
-              whole_columns = columns - columns % square;
-    for (int r = 0; r < whole_rows; r += square)
-        for (int c = 0; c < whole_columns; c += square)
-            transpose_square(
-                in + r * in_stride + c, in_stride, out + c * out_stride + r, out_stride);
-    for (int r = whole_columns == columns ? whole_rows : 0; r < rows; r++)
-        for (int c = r < whole_rows ? whole_columns : 0; c < columns; c++)
-            out[c * out_stride + r] = in[r * in_stride + c];
-}
-
-int find_above(const float* power, int n, float threshold)
-{
+    vec even = splat(0.f), odd = even;
     int i = 0;
-    while (i + lanes <= n && hn::AllFalse(tag(), load(power + i) > splat(threshold)))
-        i += lanes;
-    while (i < n && !(power[i] > threshold))
-        i++;
-    return i;
+    for (; i + 2 * lanes <= n; i += 2 * lanes) {
+        even = hn::Max(even, load(power + i));
+        odd = hn::Max(odd, load(power + i + lanes));
+    }
+    float most = hn::GetLane(hn::MaxOfLanes(tag(), hn::Max(even, odd)));
+    for (; i < n; i++)
+        most = std::max(most, power[i]);
+    return most;
+}
+
+// Whether noise passes a gate cannot be foreseen, so the tests do not branch: each sets a
+// bit for its vector.
+int local_maxima(const float* below,
+                 const float* row,
+                 const float* above,
+                 int n,
+                 float gate,
+                 int* places)
+{
+    const auto peaks_at = [&](int at) HWY_ATTR {
+        const auto most = [&](const float* beside, const float* other) HWY_ATTR {
+            return hn::Max(hn::Max(load(beside), load(other + at - 1)),
+                           hn::Max(load(other + at), load(other + at + 1)));
+        };
+        const vec power = load(row + at);
+        return hn::And(power > hn::Max(most(row + at - 1, below), splat(gate)),
+                       power >= most(row + at + 1, above));
+    };
+    int count = 0, first = 1;
+    while (const int vectors = std::min(64, std::max(n - 1 - first, 0) / lanes)) {
+        uint64_t gated = 0, peaked = 0;
+        for (int v = vectors - 1; v >= 0; v--)
+            gated +=
+                gated + !hn::AllFalse(tag(), load(row + first + v * lanes) > splat(gate));
+        uint8_t flags[64][8];
+        for (; gated; gated &= gated - 1) {
+            const int v = __builtin_ctzll(gated);
+            const auto is_peak = peaks_at(first + v * lanes);
+            flags[v][1] = 0;
+            hn::StoreMaskBits(tag(), is_peak, flags[v]);
+            peaked |= uint64_t(!hn::AllFalse(tag(), is_peak)) << v;
+        }
+        for (; peaked; peaked &= peaked - 1) {
+            const int v = __builtin_ctzll(peaked);
+            for (unsigned bits = flags[v][0] | flags[v][1] << 8; bits; bits &= bits - 1)
+                places[count++] = first + v * lanes + __builtin_ctz(bits);
+        }
+        first += vectors * lanes;
+    }
+    for (int r = first; r + 1 < n; r++)
+        if (row[r] >
+                std::max({ gate, row[r - 1], below[r - 1], below[r], below[r + 1] }) &&
+            row[r] >= std::max({ row[r + 1], above[r - 1], above[r], above[r + 1] }))
+            places[count++] = r;
+    return count;
 }
 
 } // namespace gr::dabradar::kernels::HWY_NAMESPACE
@@ -109,8 +138,9 @@ HWY_AFTER_NAMESPACE();
 namespace gr::dabradar::kernels {
 
 DABRADAR_DISPATCH(noise_mean);
-DABRADAR_DISPATCH(transpose);
-DABRADAR_DISPATCH(find_above);
+DABRADAR_DISPATCH(median);
+DABRADAR_DISPATCH(highest);
+DABRADAR_DISPATCH(local_maxima);
 
 } // namespace gr::dabradar::kernels
 #endif

@@ -12,12 +12,23 @@ namespace gr::dabradar::kernels {
  */
 extern kernel<float(const float* power, int n)> noise_mean;
 
-//! out[c out_stride + r] = in[r in_stride + c]
-extern kernel<void(
-    const cfloat* in, int in_stride, int rows, int columns, cfloat* out, int out_stride)>
-    transpose;
+//! Of the powers in rising order, the one at n / 2.
+extern kernel<float(const float* power, int n)> median;
 
-//! The index of the first power above `threshold`, or n.
-extern kernel<int(const float* power, int n, float threshold)> find_above;
+//! The highest of the powers.
+extern kernel<float(const float* power, int n)> highest;
+
+/*!
+ * Lists the powers in `row` that exceed `gate` and their eight neighbours, and returns
+ * how many. Of equal ones, the first in the map counts. The row's two ends are left out,
+ * and `places` has room for n.
+ */
+extern kernel<int(const float* below,
+                  const float* row,
+                  const float* above,
+                  int n,
+                  float gate,
+                  int* places)>
+    local_maxima;
 
 } // namespace gr::dabradar::kernels

@@ -187,10 +187,10 @@ void soft_decide(const cfloat* received,
 {
     const vec scale = splat(bits_per_part / noise_variance);
     for (int i = 0; i < n; i += lanes) {
-        const cvec y = mul_conj(load(received + i), splat(rotation));
-        const cvec w = mul_conj(y, load(channel + i));
-        store(mul(nearest_point(w), splat(rotation)), symbols + i);
-        store(mul_conj(y, posterior_mean(w, scale)), observed + i);
+        const cvec y = mul_conj(load_unordered(received + i), splat(rotation));
+        const cvec w = mul_conj(y, load_unordered(channel + i));
+        store_unordered(mul(nearest_point(w), splat(rotation)), symbols + i);
+        store_unordered(mul_conj(y, posterior_mean(w, scale)), observed + i);
     }
 }
 
@@ -203,11 +203,11 @@ void weigh_innovation(const cfloat* observed,
                       cfloat* out)
 {
     for (int i = 0; i < n; i += lanes) {
-        const cvec h = mul(load(channel + i), splat(scale));
-        const cvec e = sub(mul(load(observed + i), splat(scale)), h);
-        store(add(load(sums.sum + i), e), sums.sum + i);
-        store(load(sums.energy + i) + norm(e), sums.energy + i);
-        store(mul_add(e, load(weights + i), h), out + i);
+        const cvec h = mul(load_unordered(channel + i), splat(scale));
+        const cvec e = sub(mul(load_unordered(observed + i), splat(scale)), h);
+        store_unordered(add(load_unordered(sums.sum + i), e), sums.sum + i);
+        store(load(sums.energy + i) + reordered(norm(e)), sums.energy + i);
+        store_unordered(mul_add(e, reordered(load(weights + i)), h), out + i);
     }
 }
 

@@ -91,7 +91,7 @@ void add_moments(const cfloat* in, int n, cfloat dc, moments& seen)
 {
     moment_sums sums = no_moments();
     for (int i = 0; i < n; i += lanes)
-        sums.add(sub(load(in + i), splat(dc)));
+        sums.add(sub(load_unordered(in + i), splat(dc)));
     sums.add_to(seen, n);
 }
 
@@ -100,8 +100,8 @@ correlation correlate(const cfloat* early, const cfloat* late, int n, cfloat dc)
     cvec product = splat(cfloat());
     vec energy = splat(0.f);
     for (int i = 0; i < n; i += lanes) {
-        const cvec a = sub(load(early + i), splat(dc));
-        const cvec b = sub(load(late + i), splat(dc));
+        const cvec a = sub(load_unordered(early + i), splat(dc));
+        const cvec b = sub(load_unordered(late + i), splat(dc));
         product = add(product, mul_conj(b, a));
         energy = energy + norm(a) + norm(b);
     }
@@ -121,9 +121,9 @@ void derotate(const cfloat* in,
     const cvec from_re = splat(direct + image);
     const cvec from_im = splat((direct - image) * cfloat(0, 1));
     for (int i = 0; i < n; i += lanes) {
-        const cvec x = sub(load(in + i), splat(dc));
+        const cvec x = sub(load_unordered(in + i), splat(dc));
         const cvec y = mul_add(from_re, x.re, mul(from_im, x.im));
-        store(mul(y, load(phasors + i)), out + i);
+        store_unordered(mul(y, load_unordered(phasors + i)), out + i);
         sums.add(x);
     }
     sums.add_to(seen, n);
@@ -133,16 +133,18 @@ void derotate(const cfloat* in,
  * The taps are real, so I and Q need not be told apart. Taps that lie one vector apart
  * need the same loads, one output vector later, so each load serves several of them.
  */
+template <int tap_multiple, bool adding = false>
 HWY_INLINE void filter_block(const cfloat* in, const float* taps, int count, cfloat* out)
 {
     constexpr int spacing = lanes > 1 ? lanes / 2 : 1; // in taps
-    constexpr int shared = lanes > 1 ? 3 : 1;
+    constexpr int spans = tap_multiple / spacing;
+    constexpr int shared = spans % 3 == 0 ? 3 : spans % 2 == 0 ? 2 : 1;
     constexpr int outputs = lanes > 8 ? 4 : 8;
-    static_assert(filter_tap_multiple % (shared * spacing) == 0);
+    static_assert(tap_multiple % (shared * spacing) == 0);
     for (int i = 0; i < 2 * resampler_block; i += outputs * lanes) {
         vec sums[outputs];
-        for (auto& sum : sums)
-            sum = splat(0.f);
+        for (int v = 0; v < outputs; v++)
+            sums[v] = adding ? load(as_floats(out) + i + v * lanes) : splat(0.f);
         for (int first = 0; first < count; first += shared * spacing)
             for (int t = first; t < first + spacing; t++) {
                 vec tap[shared];
@@ -150,7 +152,7 @@ HWY_INLINE void filter_block(const cfloat* in, const float* taps, int count, cfl
                     tap[k] = splat(taps[t + k * spacing]);
 #pragma GCC unroll 10
                 for (int v = 0; v < outputs + shared - 1; v++) {
-                    const vec x = load(as_floats(in + t) + i + v * lanes);
+                    const vec x = load_once(as_floats(in + t) + i + v * lanes);
                     for (int k = 0; k < shared; k++)
                         if (v - k >= 0 && v - k < outputs)
                             sums[v - k] = hn::MulAdd(tap[k], x, sums[v - k]);
@@ -164,7 +166,18 @@ HWY_INLINE void filter_block(const cfloat* in, const float* taps, int count, cfl
 void filter(const cfloat* in, const float* taps, int count, int n, cfloat* out)
 {
     for (int first = 0; first < n; first += resampler_block)
-        filter_block(in + first, taps, count, out + first);
+        if (count == short_filter_taps)
+            filter_block<short_filter_taps>(
+                in + first, taps, short_filter_taps, out + first);
+        else
+            filter_block<filter_tap_multiple>(in + first, taps, count, out + first);
+}
+
+void add_filtered(const cfloat* in, const float* taps, int n, cfloat* out)
+{
+    for (int first = 0; first < n; first += resampler_block)
+        filter_block<short_filter_taps, true>(
+            in + first, taps, short_filter_taps, out + first);
 }
 
 template <int length>
@@ -195,7 +208,7 @@ HWY_INLINE void resample_by(const cfloat* in,
             starts[b] = static_cast<int>(whole) - (length / 2 - 1);
         }
         for (int b = 0; b < blocks; b++)
-            filter_block(
+            filter_block<length>(
                 in + starts[b], taps[b], length, out + first + b * resampler_block);
     }
 }
@@ -226,6 +239,7 @@ DABRADAR_DISPATCH(add_moments);
 DABRADAR_DISPATCH(correlate);
 DABRADAR_DISPATCH(derotate);
 DABRADAR_DISPATCH(filter);
+DABRADAR_DISPATCH(add_filtered);
 DABRADAR_DISPATCH(resample);
 
 } // namespace gr::dabradar::kernels

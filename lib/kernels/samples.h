@@ -54,12 +54,15 @@ constexpr int resampler_taps = 24;
 constexpr int wide_resampler_taps = 48;
 constexpr int resampler_phases = 256;
 constexpr int resampler_block = 32;
-constexpr int filter_tap_multiple = 24;
+constexpr int short_filter_taps = 8, filter_tap_multiple = 24;
 
 //! out[i] = the sum of taps[t] in[i + t]. n is a multiple of resampler_block, and count
-//! of filter_tap_multiple.
+//! is short_filter_taps or a multiple of filter_tap_multiple.
 extern kernel<void(const cfloat* in, const float* taps, int count, int n, cfloat* out)>
     filter;
+
+//! The same with short_filter_taps, added to `out`.
+extern kernel<void(const cfloat* in, const float* taps, int n, cfloat* out)> add_filtered;
 
 /*!
  * out[i] = in(position + i step), for a step within a few hundred ppm of 1 and n a

@@ -8,7 +8,7 @@
 #define DABRADAR_SIMD_INL_H
 #endif
 
-#include "kernels/types.h"
+#include "kernels/packed.h"
 #include <hwy/highway.h>
 
 // Defines a kernel that its header declares, from its versions for each instruction set.
@@ -16,11 +16,15 @@
     HWY_EXPORT(name);                                                                    \
     decltype(name) name = [](auto... args) { return HWY_DYNAMIC_DISPATCH(name)(args...); }
 
+#ifndef DABRADAR_MOST_LANES
+#define DABRADAR_MOST_LANES 16
+#endif
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::dabradar::kernels::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
-using tag = hn::CappedTag<float, 16>;
+using tag = hn::CappedTag<float, DABRADAR_MOST_LANES>;
 using vec = hn::Vec<tag>;
 constexpr int lanes = static_cast<int>(hn::MaxLanes(tag()));
 
@@ -28,6 +32,17 @@ HWY_INLINE vec splat(float x) { return hn::Set(tag(), x); }
 HWY_INLINE vec load(const float* p) { return hn::LoadU(tag(), p); }
 HWY_INLINE void store(vec v, float* p) { hn::StoreU(v, tag(), p); }
 HWY_INLINE float total(vec v) { return hn::GetLane(hn::SumOfLanes(tag(), v)); }
+
+//! For a value with several uses. GCC would load it again for each, and on x86 half of
+//! all unaligned loads cost double.
+HWY_INLINE vec load_once(const float* p)
+{
+    vec x = load(p);
+#if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
+    asm("" : "+v"(x.raw));
+#endif
+    return x;
+}
 
 //! `lanes` complex numbers, real and imaginary parts apart.
 struct cvec {
@@ -47,23 +62,62 @@ HWY_INLINE void store(cvec z, cfloat* p)
     hn::StoreInterleaved2(z.re, z.im, tag(), as_floats(p));
 }
 
-// For kernels that treat all values alike, and so do not mind which lane holds which. x86
-// then needs no shuffle across the halves of a vector.
-#if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR
+// For kernels that treat all values alike, and so do not mind which lane holds which.
+// AVX2 then needs no shuffle across the halves of a vector.
+#if HWY_ARCH_X86 &&                                                                      \
+    (HWY_TARGET == HWY_AVX2 || (HWY_TARGET < HWY_AVX2 && DABRADAR_MOST_LANES == 8))
 HWY_INLINE cvec load_unordered(const cfloat* p)
 {
     const vec a = load(as_floats(p)), b = load(as_floats(p) + lanes);
-    return { hn::OddEven(hn::DupEven(b), a), hn::OddEven(b, hn::DupOdd(a)) };
+    return { { _mm256_shuffle_ps(a.raw, b.raw, 0x88) },
+             { _mm256_shuffle_ps(a.raw, b.raw, 0xdd) } };
 }
 HWY_INLINE void store_unordered(cvec z, cfloat* p)
 {
-    store(hn::OddEven(hn::DupEven(z.im), z.re), as_floats(p));
-    store(hn::OddEven(z.im, hn::DupOdd(z.re)), as_floats(p) + lanes);
+    store(hn::InterleaveLower(tag(), z.re, z.im), as_floats(p));
+    store(hn::InterleaveUpper(tag(), z.re, z.im), as_floats(p) + lanes);
+}
+//! Which of the values a lane holds, and so also which lane holds a value.
+constexpr int unordered(int lane) { return lane % 2 + lane / 4 * 2 + lane / 2 % 2 * 4; }
+//! Real numbers, from that order to their own or back.
+HWY_INLINE vec reordered(vec x)
+{
+    return { _mm256_castpd_ps(_mm256_permute4x64_pd(_mm256_castps_pd(x.raw), 0xd8)) };
 }
 #else
 HWY_INLINE cvec load_unordered(const cfloat* p) { return load(p); }
 HWY_INLINE void store_unordered(cvec z, cfloat* p) { store(z, p); }
+constexpr int unordered(int lane) { return lane; }
+HWY_INLINE vec reordered(vec x) { return x; }
 #endif
+
+HWY_INLINE cvec unpacked(vec words)
+{
+    const hn::RebindToUnsigned<tag> whole;
+    const auto bits = hn::BitCast(whole, words);
+    return { hn::BitCast(tag(), bits & hn::Set(whole, 0xffff0000)),
+             hn::BitCast(tag(), hn::ShiftLeft<16>(bits)) };
+}
+HWY_INLINE vec packed_words(cvec z)
+{
+    const hn::RebindToUnsigned<tag> whole;
+    const auto half = hn::Set(whole, 0x8000);
+    return hn::BitCast(tag(),
+                       ((hn::BitCast(whole, z.re) + half) & hn::Set(whole, 0xffff0000)) |
+                           hn::ShiftRight<16>(hn::BitCast(whole, z.im) + half));
+}
+HWY_INLINE void store(cvec z, packed* p)
+{
+    store(packed_words(z), reinterpret_cast<float*>(p));
+}
+HWY_INLINE cvec load_unordered(const packed* p)
+{
+    return unpacked(reordered(load(reinterpret_cast<const float*>(p))));
+}
+HWY_INLINE void store_unordered(cvec z, packed* p)
+{
+    store(reordered(packed_words(z)), reinterpret_cast<float*>(p));
+}
 
 HWY_INLINE cfloat total(cvec z) { return { total(z.re), total(z.im) }; }
 

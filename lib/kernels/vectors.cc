@@ -76,7 +76,9 @@ void powers(const cfloat* x, float scale, int n, float* out)
 void add_product(cfloat* y, const cfloat* a, const cfloat* b, int n)
 {
     for (int i = 0; i < n; i += lanes)
-        store(add(load(y + i), mul(load(a + i), load(b + i))), y + i);
+        store_unordered(
+            add(load_unordered(y + i), mul(load_unordered(a + i), load_unordered(b + i))),
+            y + i);
 }
 
 void add_scaled(cfloat* y, cfloat a, const cfloat* x, int n)
@@ -156,6 +158,54 @@ void blend(const std::array<const cfloat*, 4>& x_in,
     }
 }
 
+void read_along_slope(const cfloat* const* rows,
+                      float row,
+                      float slope,
+                      float scale,
+                      int first,
+                      int n,
+                      cfloat* out)
+{
+    constexpr int batch = 16;
+    const auto near = [](float t) { return (1.25f * t - 2.25f) * t * t + 1; };
+    const auto far = [](float t) { return -0.75f * t * (1 - t) * (1 - t); };
+    for (int i = 0; i < n;) {
+        int below[batch];
+        float weights[4][batch];
+        for (int b = 0; b < batch; b++) { // the compiler vectorises it
+            const float at =
+                row + slope * (i + b * vector_multiple + (vector_multiple - 1) / 2.f);
+            below[b] = static_cast<int>(at);
+            const float x = at - below[b];
+            weights[0][b] = scale * far(x), weights[1][b] = scale * near(x);
+            weights[2][b] = scale * near(1 - x), weights[3][b] = scale * far(1 - x);
+        }
+        for (int b = 0; b < batch && i < n; b++, i += vector_multiple) {
+            vec sums[2 * vector_multiple / lanes];
+            for (int r = 0; r < 4; r++) {
+                const float* from = as_floats(rows[below[b] - 1 + r] + first + i);
+                for (size_t v = 0; v < std::size(sums); v++)
+                    sums[v] = hn::MulAdd(splat(weights[r][b]),
+                                         load(from + v * lanes),
+                                         r ? sums[v] : splat(0.f));
+            }
+            for (size_t v = 0; v < std::size(sums); v++)
+                store(sums[v], as_floats(out + i) + v * lanes);
+        }
+    }
+}
+
+//! 2 / |z|, by an estimate and one step of Newton's.
+HWY_INLINE vec two_over_abs(cvec z)
+{
+    const vec power = hn::MulAdd(z.re, z.re, hn::MulAdd(z.im, z.im, splat(1e-12f)));
+    const vec rough = hn::ApproximateReciprocalSqrt(power);
+    return rough * hn::NegMulAdd(power * rough, rough, splat(3.f));
+}
+
+// A hinge's gain is weight (1 - knot / |x|), or with u = 2 / |x| and its value u0 at the
+// knot, weight - weight / u0 min(u, u0). Few samples reach the higher knots, so those are
+// tried only where one does.
 void apply_hinges(const cfloat* x,
                   int n,
                   const float* knots,
@@ -163,26 +213,40 @@ void apply_hinges(const cfloat* x,
                   int hinges,
                   cfloat* out)
 {
-    // Hinge by hinge over a few vectors, which keeps the chains of dependent steps apart.
-    constexpr int group = 4;
-    for (int i = 0; i < n; i += group * lanes) {
-        vec inverse[group];
-        const cvec zero = splat(cfloat());
-        cvec gain[group] = { zero, zero, zero, zero };
-        for (int v = 0; v < group; v++) {
-            const vec power = norm(load(x + i + v * lanes)) + splat(1e-12f);
-            const vec rough =
-                hn::ApproximateReciprocalSqrt(power); // then one Newton step
-            inverse[v] =
-                rough * hn::NegMulAdd(power * rough, rough * splat(0.5f), splat(1.5f));
+    constexpr int batch = 64, low = 2;
+    float at_knot[most_hinges] = {};
+    cfloat slopes[most_hinges], low_sum, high_sum;
+    for (int h = 0; h < hinges; h++) {
+        at_knot[h] = 2 / knots[h];
+        slopes[h] = -weights[h] / at_knot[h];
+        (h < low ? low_sum : high_sum) += weights[h];
+    }
+    const auto with = [&](cvec gain, int h, vec u) HWY_ATTR {
+        return mul_add(splat(slopes[h]), hn::Min(u, splat(at_knot[h])), gain);
+    };
+    for (int first = 0; first < n; first += batch * lanes) {
+        const int end = std::min(first + batch * lanes, n);
+        float us[batch * lanes];
+        uint64_t high = 0; // a bit for each vector, the last one's lowest
+        for (int i = first; i < end; i += lanes) {
+            const vec u = two_over_abs(load_unordered(x + i));
+            store(u, us + i - first);
+            high += high + !hn::AllFalse(tag(), u < splat(at_knot[low]));
         }
-        for (int h = 0; h < hinges; h++)
-            for (int v = 0; v < group; v++) {
-                const vec share = hn::NegMulAdd(splat(knots[h]), inverse[v], splat(1.f));
-                gain[v] = mul_add(splat(weights[h]), hn::Max(share, splat(0.f)), gain[v]);
-            }
-        for (int v = 0; v < group; v++)
-            store(mul(load(x + i + v * lanes), gain[v]), out + i + v * lanes);
+        for (int i = first; i < end; i += lanes) {
+            const vec u = load(us + i - first);
+            store_unordered(
+                mul(load_unordered(x + i), with(with(splat(low_sum), 0, u), 1, u)),
+                out + i);
+        }
+        for (; high; high &= high - 1) {
+            const int i = end - (1 + __builtin_ctzll(high)) * lanes;
+            const vec u = load(us + i - first);
+            cvec gain = splat(low_sum + high_sum);
+            for (int h = 0; h < most_hinges; h++)
+                gain = with(gain, h, u);
+            store_unordered(mul(load_unordered(x + i), gain), out + i);
+        }
     }
 }
 
@@ -190,9 +254,9 @@ void subtract_product(
     cfloat* y, const cfloat* a, const cfloat* b, const cfloat* c, const cfloat* d, int n)
 {
     for (int i = 0; i < n; i += lanes) {
-        const cvec product =
-            mul(mul(load(a + i), load(b + i)), mul_conj(load(c + i), load(d + i)));
-        store(sub(load(y + i), product), y + i);
+        const cvec product = mul(mul(load_unordered(a + i), load_unordered(b + i)),
+                                 mul_conj(load_unordered(c + i), load_unordered(d + i)));
+        store_unordered(sub(load_unordered(y + i), product), y + i);
     }
 }
 
@@ -211,6 +275,7 @@ DABRADAR_DISPATCH(add_scaled);
 DABRADAR_DISPATCH(add_combination);
 DABRADAR_DISPATCH(phasors);
 DABRADAR_DISPATCH(blend);
+DABRADAR_DISPATCH(read_along_slope);
 DABRADAR_DISPATCH(apply_hinges);
 DABRADAR_DISPATCH(subtract_product);
 

@@ -41,8 +41,24 @@ extern kernel<void(const std::array<const cfloat*, 4>& x,
                    cfloat* out)>
     blend;
 
-//! out = x / |x| times the sum over the hinges of weight max(|x| - knot, 0); n is a
-//! multiple of 64.
+/*!
+ * out[i] is `scale` times column first + i of the rows, read at row + slope i by cubic
+ * convolution (Keys, a = -0.75): within 0.3 dB for rows that are sampled twice as finely.
+ * Each vector_multiple of columns is read where their middle lies, which is past row 1.
+ */
+extern kernel<void(const cfloat* const* rows,
+                   float row,
+                   float slope,
+                   float scale,
+                   int first,
+                   int n,
+                   cfloat* out)>
+    read_along_slope;
+
+constexpr int most_hinges = 7;
+
+//! out = x / |x| times the sum over the hinges of weight max(|x| - knot, 0); the knots
+//! rise, and `out` is not x.
 extern kernel<void(const cfloat* x,
                    int n,
                    const float* knots,

@@ -14,7 +14,30 @@ constexpr int filter_reach = 10, search_reach = 3, patch_reach = 6, patch_ranges
 constexpr int taps = 2 * filter_reach + 1;
 //! Over the floor. The largest chirp costs 3.5 dB, and thresholds are near 13 dB.
 constexpr double candidate_level = 7.5, refocused_level = 11;
-constexpr size_t most_candidates = 20000;
+constexpr size_t most_candidates = 24; //!< at one Doppler, where noise gives one
+//! How far from a candidate its patch reads.
+constexpr int look_ahead = search_reach + patch_reach + filter_reach;
+
+//! The amplitudes of the last Dopplers.
+class recent_rows
+{
+public:
+    explicit recent_rows(int ranges) : d_ranges(ranges), d_values(kept * d_ranges) {}
+    kernels::packed* operator[](int d) { return &d_values[(d & (kept - 1)) * d_ranges]; }
+
+private:
+    static constexpr int kept = 64;
+    static_assert(kept > 2 * look_ahead);
+    const size_t d_ranges;
+    dsp::buffer<kernels::packed> d_values;
+};
+
+//! The powers round an echo that an acceleration has focused.
+struct patch {
+    float power;
+    int range, doppler;
+    std::array<std::array<float, 2 * patch_reach + 1>, 2 * patch_ranges + 1> cells;
+};
 
 //! Ordered for a correlation. The chirp is faded out where the transform was padded.
 dsp::buffer<cfloat> chirp_filter(double chirp, double oversampling)
@@ -38,14 +61,13 @@ dsp::buffer<cfloat> chirp_filter(double chirp, double oversampling)
 //! taps.
 template <int reach>
 struct column {
-    column(const cfloat* amplitudes, const map& cells, int range, int doppler)
+    column(recent_rows& amplitudes, int range, int doppler)
     {
-        int d = dsp::wrap(doppler - reach - filter_reach, cells.doppler.size);
         for (int i = 0; i < 2 * reach + taps; i++) {
-            const cfloat value = amplitudes[size_t(d) * cells.range.size + range];
+            const cfloat value =
+                amplitudes[doppler - reach - filter_reach + i][range].value();
             re[i] = value.real();
             im[i] = value.imag();
-            d = d + 1 < cells.doppler.size ? d + 1 : 0;
         }
     }
 
@@ -67,6 +89,34 @@ struct column {
     static constexpr int lanes = round_up(2 * reach + 1, 4);
     std::array<float, lanes + taps> re{}, im{};
 };
+
+//! By the filter that gives the most near this peak, if that is over `least`.
+std::optional<patch> best_patch(recent_rows& amplitudes,
+                                const std::vector<dsp::buffer<cfloat>>& filters,
+                                const peak& at,
+                                float least,
+                                int ranges)
+{
+    const column<search_reach> near(amplitudes, at.range_cell, at.doppler_cell);
+    const dsp::buffer<cfloat>* best = nullptr;
+    int doppler = 0;
+    for (const auto& filter : filters) {
+        const auto powers = near.powers(filter);
+        const auto top = std::max_element(powers.begin(), powers.end());
+        if (*top > least) {
+            least = *top, best = &filter;
+            doppler = at.doppler_cell + int(top - powers.begin()) - search_reach;
+        }
+    }
+    if (!best)
+        return std::nullopt;
+    patch found{ least, at.range_cell, doppler, {} };
+    for (int away = -patch_ranges; away <= patch_ranges; away++)
+        if (const int r = at.range_cell + away; r >= 0 && r < ranges)
+            found.cells[patch_ranges + away] =
+                column<patch_reach>(amplitudes, r, doppler).powers(*best);
+    return found;
+}
 } // namespace
 
 acceleration_search::acceleration_search(const axis& doppler, double max_chirp_hz_s)
@@ -90,58 +140,53 @@ double acceleration_search::trials() const
     return 1 + d_filters.size() * std::min(0.4 * d_step_turns, 1.0);
 }
 
-void acceleration_search::refocus(const cfloat* amplitudes,
-                                  float scale,
-                                  const std::vector<float>& floor,
-                                  map& cells) const
+void acceleration_search::draw(keystone& rows,
+                               float scale,
+                               const std::vector<float>& floor,
+                               map& cells) const
 {
-    if (d_filters.empty())
-        return;
-    struct winner {
-        float power;
-        int range, doppler;
-        const dsp::buffer<cfloat>* filter;
-    };
-    std::vector<winner> winners;
+    const int ranges = cells.range.size, dopplers = cells.doppler.size;
     // No patch may fill in the notch at zero Doppler.
-    const double least_hz = (search_reach + patch_reach + 3) * cells.doppler.step;
-    for (const peak& at :
-         find_peaks(cells, floor, candidate_level, least_hz, most_candidates)) {
-        const column<search_reach> near(
-            amplitudes, cells, at.range_cell, at.doppler_cell);
-        const float plain = cells.row(at.doppler_cell)[at.range_cell];
-        winner best{ std::max<float>(plain, refocused_level * floor[at.doppler_cell]) /
-                         scale,
-                     at.range_cell,
-                     0,
-                     nullptr };
-        for (const auto& filter : d_filters) {
-            const auto powers = near.powers(filter);
-            const auto top = std::max_element(powers.begin(), powers.end());
-            if (*top > best.power) {
-                best.power = *top;
-                best.doppler = at.doppler_cell + int(top - powers.begin()) - search_reach;
-                best.filter = &filter;
-            }
+    peak_finder finder(cells,
+                       floor,
+                       candidate_level,
+                       (search_reach + patch_reach + 3) * cells.doppler.step);
+    recent_rows amplitudes(ranges);
+    std::vector<peak> candidates;
+    std::vector<patch> patches;
+    for (int newest = -look_ahead; newest < dopplers + look_ahead; newest++) {
+        float* const power = cells.row(dsp::wrap(newest, dopplers));
+        kernels::pack_with_powers(rows.row(newest, dsp::soon(power, ranges)),
+                                  scale,
+                                  ranges,
+                                  amplitudes[newest],
+                                  power);
+        const int d = newest - look_ahead;
+        if (d < 0 || d_filters.empty())
+            continue;
+        candidates.clear();
+        finder.add_row(d, candidates);
+        finder.keep_highest(most_candidates, candidates);
+        for (const peak& at : candidates) {
+            const float least =
+                std::max<float>(cells.row(d)[at.range_cell], refocused_level * floor[d]);
+            if (const auto found =
+                    best_patch(amplitudes, d_filters, at, least / scale, ranges))
+                patches.push_back(*found);
         }
-        if (best.filter)
-            winners.push_back(best);
     }
 
     // Where patches overlap, the strongest is drawn last.
-    std::stable_sort(winners.begin(), winners.end(), [](auto& a, auto& b) {
+    std::stable_sort(patches.begin(), patches.end(), [](auto& a, auto& b) {
         return a.power < b.power;
     });
-    for (const winner& w : winners)
-        for (int r = std::max(w.range - patch_ranges, 0);
-             r <= std::min(w.range + patch_ranges, cells.range.size - 1);
-             r++) {
-            const auto powers =
-                column<patch_reach>(amplitudes, cells, r, w.doppler).powers(*w.filter);
+    for (const patch& one : patches)
+        for (int r = std::max(one.range - patch_ranges, 0);
+             r <= std::min(one.range + patch_ranges, ranges - 1);
+             r++)
             for (int i = 0; i <= 2 * patch_reach; i++)
-                cells.row(dsp::wrap(w.doppler - patch_reach + i, cells.doppler.size))[r] =
-                    scale * powers[i];
-        }
+                cells.row(dsp::wrap(one.doppler - patch_reach + i, dopplers))[r] =
+                    scale * one.cells[r - one.range + patch_ranges][i];
 }
 
 } // namespace gr::dabradar::radar

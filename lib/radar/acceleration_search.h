@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "radar/map.h"
+#include "radar/keystone.h"
 
 namespace gr::dabradar::radar {
 
@@ -21,11 +21,12 @@ public:
 
     //! How many times more peaks of noise come out of the search than go in.
     double trials() const;
-    //! `cells.power` is `scale` times the norms of `amplitudes`; `floor` is by Doppler.
-    void refocus(const cfloat* amplitudes,
-                 float scale,
-                 const std::vector<float>& floor,
-                 map& cells) const;
+    /*!
+     * Sets `cells.power` to `scale` times the norms of the amplitudes that `rows` gives,
+     * refocused; `floor` is by Doppler. It looks at each row while that is in the cache.
+     */
+    void
+    draw(keystone& rows, float scale, const std::vector<float>& floor, map& cells) const;
 
 private:
     std::vector<dsp::buffer<cfloat>> d_filters;

@@ -44,16 +44,11 @@ clutter_canceller::clutter_canceller(const csi_layout& layout,
 {
 }
 
-void clutter_canceller::find_directions(const cfloat* csi, int symbols)
+void clutter_canceller::find_directions(stored_csi& csi)
 {
     const int carriers = d_layout.carriers;
-    dsp::buffer<cfloat> mean(carriers);
-    const std::vector<float> equally(symbols, 1.f / symbols);
-    for (int n = 0; n < symbols; n += rows_at_once)
-        add_rows(csi, n, equally, mean);
     d_turning.find(csi, d_trends);
-    if (d_turning.any())
-        mean = d_turning.channel();
+    const auto mean = d_turning.any() ? d_turning.channel() : csi.mean();
 
     auto spanning = d_splitter.split(mean.data());
     auto& timing = spanning.emplace_back(mean);
@@ -78,12 +73,15 @@ void clutter_canceller::find_directions(const cfloat* csi, int symbols)
     }
 }
 
-void clutter_canceller::remove_transmitters(const cfloat* csi, slow_time& out)
+void clutter_canceller::remove_transmitters(stored_csi& interval, slow_time& out)
 {
     const int carriers = d_layout.carriers;
-    find_directions(csi, out.rows());
-    for (int n = 0; n < out.rows(); n++, csi += carriers) {
-        d_delays.run(csi, out.row(n));
+    find_directions(interval);
+    for (int n = 0; n < out.rows(); n++) {
+        const cfloat* csi = interval.symbol(n);
+        d_delays.run(csi,
+                     out.row(n),
+                     { interval.after(n), dsp::soon(out.row(n) + out.width, out.width) });
         cfloat taken[slow_time::removed_width];
         for (size_t u = 0; u < d_directions.size(); u++) {
             out.removed_from(n)[u] =

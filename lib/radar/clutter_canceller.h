@@ -22,8 +22,8 @@ public:
                       int first_delay,
                       bool tapered);
 
-    //! From symbols x carriers to impulse responses, without the transmitters' own paths.
-    void remove_transmitters(const cfloat* csi, slow_time& out);
+    //! From CSI to impulse responses, without the transmitters' own paths.
+    void remove_transmitters(stored_csi& csi, slow_time& out);
     //! Adds what is owed to the rows: in one pass, however many echoes have run it up.
     void settle(slow_time& responses) const;
     //! Settles first.
@@ -47,7 +47,7 @@ public:
     const axis& range() const { return d_delays.range(); }
 
 private:
-    void find_directions(const cfloat* csi, int symbols);
+    void find_directions(stored_csi& csi);
     void remove_trends(dsp::buffer<cfloat>& rows, int width) const;
 
     const csi_layout d_layout;

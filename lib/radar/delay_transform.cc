@@ -33,14 +33,16 @@ delay_transform::delay_transform(const csi_layout& layout,
                 tapered, (band - layout.carriers) / sum };
 }
 
-void delay_transform::run(const cfloat* csi, cfloat* response)
+void delay_transform::run(const cfloat* csi,
+                          cfloat* response,
+                          const kernels::upcoming_pair& next)
 {
     for (const auto& run : d_runs)
         d_weights.apply(csi + run.first_carrier,
                         run.first_carrier,
                         run.count,
                         &d_fft.in[run.first_bin]);
-    d_fft.run();
+    d_fft.run(next);
     for (int done = 0, bin = d_first_bin; done < d_range.size; bin = 0) {
         const int count = std::min(d_range.size - done, d_fft.size() - bin);
         std::copy_n(&d_fft.out[bin], count, response + done);

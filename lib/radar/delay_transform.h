@@ -16,7 +16,8 @@ class delay_transform
 public:
     delay_transform(const csi_layout& layout, int first_delay, int delays, bool tapered);
 
-    void run(const cfloat* csi, cfloat* response);
+    void
+    run(const cfloat* csi, cfloat* response, const kernels::upcoming_pair& next = {});
     const axis& range() const { return d_range; }
 
 private:

@@ -6,7 +6,8 @@ namespace gr::dabradar::radar {
 difference_map::difference_map(const csi_layout& layout, const map_settings& settings)
     : d_layout(layout),
       d_settings(settings),
-      d_width(round_up(settings.early_ranges + settings.ranges)),
+      // An odd multiple, or a column's values would fight over a few of the cache's sets.
+      d_width(round_up(settings.early_ranges + settings.ranges) | vector_multiple),
       d_delays(layout,
                -settings.early_ranges,
                settings.early_ranges + settings.ranges,
@@ -21,16 +22,18 @@ difference_map::difference_map(const csi_layout& layout, const map_settings& set
 
 void difference_map::add(int n, const cfloat* csi)
 {
-    d_delays.run(csi, d_response.data());
-    kernels::subtract(d_response.data(),
-                      d_previous.data(),
-                      d_width,
-                      &d_differences[size_t(n) * d_width]);
+    cfloat* const row = &d_differences[size_t(n) * d_width];
+    d_delays.run(csi,
+                 d_response.data(),
+                 { dsp::soon(csi + d_layout.carriers, d_layout.carriers),
+                   dsp::soon(row, d_width) });
+    kernels::subtract(d_response.data(), d_previous.data(), d_width, row);
     std::swap(d_response, d_previous);
 }
 
-void difference_map::make(float static_power, map& out)
+void difference_map::make(double time_s, float static_power, map& out)
 {
+    out.time_s = time_s;
     out.freq_hz = d_settings.freq_hz;
     out.range = d_delays.range();
     out.doppler = d_dopplers.doppler();

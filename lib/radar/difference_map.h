@@ -19,7 +19,7 @@ class difference_map : public map_maker
 public:
     difference_map(const csi_layout& layout, const map_settings& settings);
     void add(int n, const cfloat* csi) override;
-    void make(float static_power, map& out) override;
+    void make(double time_s, float static_power, map& out) override;
 
 private:
     const csi_layout d_layout;

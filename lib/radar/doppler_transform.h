@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/fft.h"
+#include "kernels/fft.h"
 #include "radar/csi_layout.h"
 #include "radar/map.h"
 
@@ -34,24 +34,20 @@ public:
      * Sets `cells.power` to `scale` times the norms of the amplitudes, and, unless null,
      * `amplitudes`, which is Dopplers x width.
      */
-    void run(const cfloat* in, int width, float scale, map& cells, cfloat* amplitudes);
+    void run(const cfloat* in,
+             int width,
+             float scale,
+             map& cells,
+             kernels::packed* amplitudes);
     const axis& doppler() const { return d_doppler; }
 
 private:
-    //! Symbols whose slots follow each other.
-    struct stretch {
-        int row, bin, count;
-    };
-
-    //! Of one column of d_series.
-    void transform(int column);
-
-    std::vector<stretch> d_stretches;
-    bool d_exact;
-    dsp::fft d_fft;
+    kernels::fft_plan d_plan;
+    std::vector<kernels::column_term> d_terms; //!< their second weights are times seconds
+    std::vector<int> d_empty_bins;
+    std::vector<float> d_correction; //!< empty unless exact
     axis d_doppler;
-    dsp::weights d_weights, d_offset_weights; //!< by bin; the latter times seconds
-    dsp::buffer<cfloat> d_series, d_spectra, d_correction;
+    dsp::buffer<cfloat> d_work;
 };
 
 } // namespace gr::dabradar::radar

@@ -10,6 +10,7 @@ namespace gr::dabradar::radar {
 //! peak.
 struct subtracted_echo {
     double range_m, doppler_hz, power;
+    trajectory path;
 };
 
 /*!

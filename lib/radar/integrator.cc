@@ -29,9 +29,10 @@ bool integrator::push(const cfloat* csi, map& out)
     if (++d_symbols < d_interval_symbols)
         return false;
 
-    d_maker->make(std::max({ d_power - d_noise_variance, 0.05f * d_power, 1e-30f }), out);
+    d_maker->make((d_times_s.front() + d_times_s.back()) / 2,
+                  std::max({ d_power - d_noise_variance, 0.05f * d_power, 1e-30f }),
+                  out);
     out.ghost_share = d_ghosts.share(csi, d_noise_variance);
-    out.time_s = (d_times_s.front() + d_times_s.back()) / 2;
     d_symbols = d_overlap_symbols;
     std::copy(d_times_s.end() - d_symbols, d_times_s.end(), d_times_s.begin());
     return true;

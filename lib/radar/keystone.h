@@ -24,19 +24,29 @@ public:
              int first_kept,
              int kept);
 
+    //! Starts on new spectra, which are Dopplers x columns.
+    void load(const kernels::packed* spectra);
     /*!
-     * From Dopplers x columns, which is overwritten, to Dopplers x range().size; and
-     * `scale` times their norms to `cells`.
+     * The range().size amplitudes of one Doppler, valid until the next call. Dopplers are
+     * asked for in order, and may run past both ends of their circle.
      */
-    void run(cfloat* spectra, cfloat* out, float scale, map& cells);
+    const cfloat* row(int doppler, const kernels::upcoming& next);
     const axis& range() const { return d_fine; }
 
 private:
+    //! Of a Doppler that is within d_reach of the last one asked for.
+    cfloat* frequencies(int doppler);
+
     const int d_width, d_dopplers, d_first_kept;
     const double d_stretch_per_bin;
     axis d_fine;
-    int d_half_band; //!< bins
+    const int d_half_band; //!< bins
+    const int d_reach;     //!< the Dopplers to either side that one is read from
     dsp::fft d_to_frequency, d_to_range;
+    const kernels::packed* d_spectra = nullptr;
+    int d_transformed_end = 0;
+    dsp::buffer<cfloat> d_ring; //!< the frequencies of the last 2 d_reach + 1 Dopplers
+    std::vector<const cfloat*> d_near;
 };
 
 } // namespace gr::dabradar::radar

@@ -20,9 +20,4 @@ bool map_header::in_shadow(double range_m) const
     });
 }
 
-void map::set_row(int d, const cfloat* amplitudes, float scale)
-{
-    kernels::powers(amplitudes, scale, range.size, row(d));
-}
-
 } // namespace gr::dabradar::radar

@@ -54,8 +54,6 @@ struct map : map_header {
     size_t cells() const { return size_t(range.size) * doppler.size; }
     const float* row(int d) const { return &power[size_t(d) * range.size]; }
     float* row(int d) { return &power[size_t(d) * range.size]; }
-    //! Sets one Doppler's powers to `scale` times the norms of `amplitudes`.
-    void set_row(int d, const cfloat* amplitudes, float scale);
 };
 
 } // namespace gr::dabradar::radar

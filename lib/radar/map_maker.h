@@ -18,10 +18,10 @@ public:
     virtual void add(int n, const cfloat* csi) = 0;
     /*!
      * Once all are in. `static_power` is per carrier, and sets the map's 0 dB. Fills in
-     * all of `out` but its time and ghost share. The symbols that overlap stay, as the
+     * all of `out` but its ghost share. The symbols that overlap stay, as the
      * next interval's first.
      */
-    virtual void make(float static_power, map& out) = 0;
+    virtual void make(double time_s, float static_power, map& out) = 0;
 };
 
 //! Throws std::invalid_argument if the settings are out of range.

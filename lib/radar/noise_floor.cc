@@ -15,18 +15,25 @@ double over_estimate(double level, double n) { return n * std::expm1(level / n);
 
 noise_floor::noise_floor(const map& cells)
     : d_map(cells),
-      d_by_doppler(cells.doppler.size)
+      d_by_doppler(cells.doppler.size),
+      d_highest(cells.doppler.size)
 {
     const int dopplers = cells.doppler.size;
-    std::vector<float> own(dopplers);
-    for (int d = 0; d < dopplers; d++)
-        own[d] = std::max(kernels::noise_mean(cells.row(d), cells.range.size), 1e-30f);
-
     const double in_row = cells.range.size / cells.range.noise_width();
     const double wanted_rows = 2500 / in_row * cells.doppler.noise_width();
     const int reach = std::min<int>(wanted_rows / 2, dopplers / 32);
     d_cells_averaged =
         in_row * std::max(1.0, (2 * reach + 1) / cells.doppler.noise_width());
+
+    // With `reach` more at each end, since the Doppler axis is a circle.
+    std::vector<float> means(dopplers + 2 * reach);
+    float* const own = &means[reach];
+    for (int d = 0; d < dopplers; d++) {
+        own[d] = std::max(kernels::noise_mean(cells.row(d), cells.range.size), 1e-30f);
+        d_highest[d] = kernels::highest(cells.row(d), cells.range.size);
+    }
+    std::copy_n(own + dopplers - reach, reach, own - reach);
+    std::copy_n(own, reach, own + dopplers);
 
     const float spread = 1 / std::sqrt(in_row);
     for (int d = 0; d < dopplers; d++) {
@@ -34,7 +41,7 @@ noise_floor::noise_floor(const map& cells)
         const float limit = own[d] * (1 + 1.5f * sigmas * spread);
         float sum = 0;
         for (int near = d - reach; near <= d + reach; near++)
-            sum += std::min(own[dsp::wrap(near, dopplers)], limit);
+            sum += std::min(own[near], limit);
         const float smooth = sum / (2 * reach + 1);
         const bool stands_out = own[d] > smooth * (1 + sigmas * spread);
         d_by_doppler[d] = stands_out ? own[d] * (1 + spread) : smooth;

@@ -23,6 +23,8 @@ public:
     explicit noise_floor(const map& cells);
 
     const std::vector<float>& by_doppler() const { return d_by_doppler; }
+    //! Of each Doppler's cells: noted while the row is in the cache.
+    const std::vector<float>& highest() const { return d_highest; }
 
     //! The power that noise passes at this cell with a probability of exp(-level).
     double threshold(int range, int doppler, double level) const;
@@ -36,7 +38,7 @@ private:
     double local_excess(int range, int doppler, window around, double level) const;
 
     const map& d_map;
-    std::vector<float> d_by_doppler;
+    std::vector<float> d_by_doppler, d_highest;
     double d_cells_averaged; //!< the independent cells in each of d_by_doppler
 };
 

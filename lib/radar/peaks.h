@@ -15,15 +15,30 @@ struct peak {
 //! Where a parabola through the logarithms of three powers peaks, from the middle one.
 double vertex(float before, float at, float after);
 
-/*!
- * The peaks whose power exceeds `level` times their Doppler's `floor`, and whose Doppler
- * is at least `min_doppler_hz` from zero; in no order, and only the `most` that stand
- * highest over the floor.
- */
-std::vector<peak> find_peaks(const map& cells,
-                             const std::vector<float>& floor,
-                             double level,
-                             double min_doppler_hz,
-                             size_t most);
+//! Finds the peaks whose power exceeds `level` times their Doppler's `floor`, and whose
+//! Doppler is at least `min_doppler_hz` from zero.
+class peak_finder
+{
+public:
+    peak_finder(const map& cells,
+                const std::vector<float>& floor,
+                double level,
+                double min_doppler_hz);
+
+    //! Adds those of one Doppler. It reads that row and its two neighbours.
+    void add_row(int d, std::vector<peak>& peaks);
+    //! Only the `most` that stand highest over the floor stay, in no order.
+    void keep_highest(size_t most, std::vector<peak>& peaks) const;
+    //! Those of the whole map. Given each row's `highest` power, it skips most rows.
+    std::vector<peak> all(size_t most, const float* highest = nullptr);
+
+private:
+    const map& d_cells;
+    const std::vector<float>& d_floor;
+    const double d_level, d_min_doppler_hz;
+    const float d_range_curvature, d_doppler_curvature;
+    const float d_gate; //!< over the floor, for a peak that lies between four cells
+    std::vector<int> d_places;
+};
 
 } // namespace gr::dabradar::radar

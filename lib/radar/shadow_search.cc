@@ -39,8 +39,13 @@ shadow_search::profile shadow_search::whole_at(double column) const
     const bool between = column != std::floor(column);
     profile powers(d_removed.doppler.size);
     for (size_t d = 0; d < powers.size(); d++) {
-        const cfloat* row = d_spectra + d * d_clutter.range().size;
-        cfloat sum = between ? dsp::interpolate(row, column) : row[int(column)];
+        const auto* at = d_spectra + d * d_clutter.range().size + int(column);
+        cfloat sum = at->value();
+        if (between) {
+            cfloat near[2 * vector_multiple];
+            kernels::unpack(at - vector_multiple, nullptr, std::size(near), near);
+            sum = dsp::interpolate(near, vector_multiple + column - int(column));
+        }
         for (size_t u = 0; u < shapes.size(); u++)
             sum += d_removed_spectra[d * stride + u] * shapes[u];
         powers[d] = std::norm(sum);
@@ -80,8 +85,9 @@ bool shadow_search::is_spur(const profile& powers, int doppler, double power) co
 bool shadow_search::shows_elsewhere(double mast, int doppler, double least_power) const
 {
     const axis& range = d_clutter.range();
-    const auto row = d_spectra + size_t(doppler) * range.size;
-    dsp::buffer<cfloat> whole(row, row + range.size);
+    dsp::buffer<cfloat> whole(range.size);
+    kernels::unpack(
+        d_spectra + size_t(doppler) * range.size, nullptr, range.size, whole.data());
     d_clutter.put_back(&d_removed_spectra[doppler * stride], 0, range.size, whole.data());
     for (int column = 0; column < range.size; column++)
         if (std::abs(column - mast) > 3 * range.mainlobe() &&
@@ -154,12 +160,12 @@ std::optional<subtracted_echo> shadow_search::cancel(slow_time& responses,
     const auto model = d_echoes.fitter().measure(
         *echo, ridge.power, echo_canceller::degree_for(power / ridge.power));
     d_echoes.subtract(responses, *echo, model, floor);
-    return subtracted_echo{ range.at(column), echo->path.doppler_hz, power };
+    return subtracted_echo{ range.at(column), echo->path.doppler_hz, power, echo->path };
 }
 
 void shadow_search::survey(slow_time& responses,
                            doppler_transform& dopplers,
-                           const cfloat* spectra,
+                           const kernels::packed* spectra,
                            const std::vector<float>& floor,
                            float scale)
 {
@@ -167,8 +173,10 @@ void shadow_search::survey(slow_time& responses,
     d_removed.doppler = dopplers.doppler();
     d_removed.power.resize(d_removed.cells());
     d_removed_spectra.resize(d_removed.cells());
-    dopplers.run(
-        responses.removed.data(), stride, 1, d_removed, d_removed_spectra.data());
+    d_removed_packed.resize(d_removed.cells());
+    dopplers.run(responses.removed.data(), stride, 1, d_removed, d_removed_packed.data());
+    kernels::unpack(
+        d_removed_packed.data(), nullptr, d_removed.cells(), d_removed_spectra.data());
 
     d_masts.clear();
     for (const double range_m : d_clutter.transmitter_ranges_m())

@@ -27,7 +27,7 @@ public:
      */
     void survey(slow_time& responses,
                 doppler_transform& dopplers,
-                const cfloat* spectra,
+                const kernels::packed* spectra,
                 const std::vector<float>& floor,
                 float scale);
     //! Tries the candidates left that have this power, and returns those it subtracted.
@@ -57,8 +57,9 @@ private:
     const clutter_canceller& d_clutter;
     const echo_canceller& d_echoes;
     map d_removed;
+    dsp::buffer<kernels::packed> d_removed_packed;
     dsp::buffer<cfloat> d_removed_spectra;
-    const cfloat* d_spectra = nullptr;
+    const kernels::packed* d_spectra = nullptr;
     std::vector<double> d_masts;        //!< columns, the strongest first
     std::deque<candidate> d_candidates; //!< the strongest first
 };

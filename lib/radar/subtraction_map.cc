@@ -11,7 +11,10 @@ constexpr int margin = 64;
 //! Unfocused, an echo that is worth subtracting may look this weak.
 constexpr double search_level = 25;
 constexpr int most_rounds = 3;
-constexpr size_t most_echoes = 48, most_smeared = 12;
+constexpr size_t most_echoes = 48, most_smeared = 12, most_known = 16;
+//! How much of its power a known echo must keep: far more than a sidelobe would show.
+constexpr double least_kept = 0.25;
+constexpr double longest_step_s = 2.5;
 constexpr double least_focus_gain = 2.5;
 //! How much stronger an echo may be in the finished map than in the unfocused one.
 constexpr double focus_gain = 3;
@@ -35,8 +38,8 @@ void draw(const subtracted_echo& echo, float scale, map& cells)
 } // namespace
 
 subtraction_map::subtraction_map(const csi_layout& layout, const map_settings& settings)
-    : d_carriers(layout.carriers),
-      d_overlap_values(d_carriers * settings.overlap_frames * layout.frame_symbols),
+    : d_overlap_frames(settings.overlap_frames),
+      d_csi(layout, settings.cpi_frames),
       d_responses(layout,
                   settings.cpi_frames,
                   dsp::fast_size(settings.early_ranges + settings.ranges + 2 * margin)),
@@ -58,20 +61,52 @@ subtraction_map::subtraction_map(const csi_layout& layout, const map_settings& s
       d_accelerations(d_dopplers.doppler(),
                       settings.max_accel_mps2 * settings.freq_hz / speed_of_light_mps),
       d_unfocused{ { 0, settings.freq_hz, d_clutter.range(), d_dopplers.doppler() }, {} },
-      d_csi(d_carriers * d_responses.rows()),
-      d_spectra(d_unfocused.cells()),
-      d_focused(size_t(d_keystone.range().size) * d_dopplers.doppler().size)
+      d_spectra(d_unfocused.cells())
 {
     d_unfocused.power.resize(d_unfocused.cells());
 }
 
-std::vector<subtracted_echo> subtraction_map::subtract_strong_echoes(float scale)
+// A round of searching costs a fifth of the map. With these gone, the first round mostly
+// finds nothing more, and so is the last. Not in a crowd, where some echo is always new.
+std::vector<subtracted_echo> subtraction_map::subtract_known_echoes(double step_s,
+                                                                    float scale)
+{
+    std::vector<subtracted_echo> echoes;
+    if (d_strong.empty() || d_strong.size() > most_known ||
+        !(step_s > 0 && step_s < longest_step_s))
+        return echoes;
+    d_clutter.remove_trends(d_responses);
+    const axis &range = d_unfocused.range, &doppler = d_unfocused.doppler;
+    for (const subtracted_echo& known : d_strong) {
+        const double column = known.path.column_at(step_s);
+        const double doppler_hz = known.doppler_hz + known.path.chirp_hz_s * step_s;
+        const long cell = std::lround(doppler.cell_of(doppler_hz));
+        const auto near_mast = [&](double range_m) {
+            return std::abs(column - range.cell_of(range_m)) < 2 * range.shadow();
+        };
+        const auto& masts = d_unfocused.blind_ranges_m;
+        if (cell < 0 || cell >= doppler.size ||
+            std::abs(doppler_hz) < 12 / d_responses.duration_s ||
+            std::any_of(masts.begin(), masts.end(), near_mast))
+            continue;
+        if (const auto echo = d_echoes.cancel(d_responses,
+                                              column,
+                                              doppler_hz,
+                                              d_floor[cell] / scale,
+                                              least_kept * known.power))
+            echoes.push_back(*echo);
+    }
+    return echoes;
+}
+
+std::vector<subtracted_echo> subtraction_map::subtract_strong_echoes(double step_s,
+                                                                     float scale)
 {
     const axis& doppler = d_unfocused.doppler;
-    std::vector<subtracted_echo> echoes;
     d_unfocused.unsubtracted_snr = 0;
     d_unfocused.blind_ranges_m = d_clutter.transmitter_ranges_m();
     d_unfocused.clear_ranges_m = d_unfocused.clear_dopplers_hz = {};
+    auto echoes = subtract_known_echoes(step_s, scale);
     for (int round = 0;; round++) {
         d_clutter.remove_trends(d_responses);
         d_dopplers.run(d_responses.values.data(),
@@ -133,26 +168,24 @@ std::vector<subtracted_echo> subtraction_map::subtract_strong_echoes(float scale
     }
 }
 
-void subtraction_map::add(int n, const cfloat* csi)
-{
-    std::copy_n(csi, d_carriers, &d_csi[n * d_carriers]);
-}
+void subtraction_map::add(int n, const cfloat* csi) { d_csi.add(n, csi); }
 
-void subtraction_map::make(float static_power, map& out)
+void subtraction_map::make(double time_s, float static_power, map& out)
 {
     const float scale = 1 / static_power;
-    d_clutter.remove_transmitters(d_csi.data(), d_responses);
-    std::copy(d_csi.end() - d_overlap_values, d_csi.end(), d_csi.begin());
-    const auto strong = subtract_strong_echoes(scale);
+    d_clutter.remove_transmitters(d_csi, d_responses);
+    d_csi.keep_last(d_overlap_frames);
+    d_strong = subtract_strong_echoes(time_s - d_unfocused.time_s, scale);
+    d_unfocused.time_s = time_s;
 
     static_cast<map_header&>(out) = d_unfocused;
     out.range = d_keystone.range();
     out.trials = d_accelerations.trials();
     out.subtracted_snr = 2.5 * echo_canceller::least_snr;
     out.power.resize(out.cells());
-    d_keystone.run(d_spectra.data(), d_focused.data(), scale, out);
-    d_accelerations.refocus(d_focused.data(), scale, d_floor, out);
-    for (const auto& echo : strong)
+    d_keystone.load(d_spectra.data());
+    d_accelerations.draw(d_keystone, scale, d_floor, out);
+    for (const auto& echo : d_strong)
         draw(echo, scale, out);
 }
 

@@ -21,14 +21,17 @@ class subtraction_map : public map_maker
 public:
     subtraction_map(const csi_layout& layout, const map_settings& settings);
     void add(int n, const cfloat* csi) override;
-    void make(float static_power, map& out) override;
+    void make(double time_s, float static_power, map& out) override;
 
 private:
     //! Leaves the spectra of what remains in d_spectra, and the floor of their powers,
     //! times `scale`, in d_floor. Notes in d_unfocused what the detector must know of it.
-    std::vector<subtracted_echo> subtract_strong_echoes(float scale);
+    std::vector<subtracted_echo> subtract_strong_echoes(double step_s, float scale);
+    //! Those of the last interval, which lay step_s earlier.
+    std::vector<subtracted_echo> subtract_known_echoes(double step_s, float scale);
 
-    const size_t d_carriers, d_overlap_values;
+    const int d_overlap_frames;
+    stored_csi d_csi;
     slow_time d_responses;
     clutter_canceller d_clutter;
     echo_canceller d_echoes;
@@ -38,7 +41,8 @@ private:
     acceleration_search d_accelerations;
     map d_unfocused;
     std::vector<float> d_floor;
-    dsp::buffer<cfloat> d_csi, d_spectra, d_focused;
+    std::vector<subtracted_echo> d_strong;
+    dsp::buffer<kernels::packed> d_spectra;
 };
 
 } // namespace gr::dabradar::radar

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "radar/slow_time.h"
+#include "radar/stored_csi.h"
 #include "radar/transmitters.h"
 
 namespace gr::dabradar::radar {
@@ -19,9 +20,8 @@ class turning_masts
 public:
     turning_masts(const csi_layout& layout, const slow_time& shape);
 
-    //! In an interval of symbols x carriers. `trends` are orthonormal, and the caller
-    //! removes them itself.
-    void find(const cfloat* csi, const std::vector<std::vector<float>>& trends);
+    //! `trends` are orthonormal, and the caller removes them itself.
+    void find(stored_csi& csi, const std::vector<std::vector<float>>& trends);
     bool any() const { return !d_turns.empty(); }
     //! The channel at the interval's start. A mast that turns fades from the mean.
     const dsp::buffer<cfloat>& channel() const { return d_channel; }
@@ -29,7 +29,7 @@ public:
     void remove(cfloat* rows, int width) const;
 
 private:
-    dsp::buffer<cfloat> gains(const cfloat* csi, const cfloat* mast, int row_step) const;
+    dsp::buffer<cfloat> gains(stored_csi& csi, const cfloat* mast, int row_step) const;
 
     const int d_carriers;
     const double d_symbol_s;

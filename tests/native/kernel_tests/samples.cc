@@ -84,6 +84,19 @@ KERNEL_TEST(filter)
           }) < 1e-4);
 }
 
+KERNEL_TEST(short_filters)
+{
+    const signal in = noise(64 + 7, 5), taps = noise(4, 6);
+    const auto plain = [&](int i) {
+        return weighed(&in[i], as_floats(taps.data()), short_filter_taps);
+    };
+    signal out(64);
+    filter(in.data(), as_floats(taps.data()), short_filter_taps, 64, out.data());
+    CHECK(worst_error(out, plain) < 1e-4);
+    add_filtered(in.data(), as_floats(taps.data()), 64, out.data());
+    CHECK(worst_error(out, [&](int i) { return 2.f * plain(i); }) < 1e-4);
+}
+
 static void check_resampler(int taps)
 {
     const signal in = noise(200, 7);

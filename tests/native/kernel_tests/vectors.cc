@@ -2,6 +2,8 @@
 #include "kernels/vectors.h"
 #include "kernel_test.h"
 #include "kernels/cells.h"
+#include "kernels/packed.h"
+#include <algorithm>
 
 namespace gr::dabradar::kernels {
 
@@ -77,16 +79,18 @@ KERNEL_TEST(sums_and_products)
 
 KERNEL_TEST(apply_hinges)
 {
-    const float knots[] = { 0.5, 1.2, 2 };
-    signal in = a, out(128);
+    const float knots[] = { 0.5, 1.2, 2, 2.1, 2.3, 2.6, 3 };
+    signal in = noise(1088, 8), out(in.size());
     in[9] = 0;
-    apply_hinges(in.data(), 128, knots, b.data(), 3, out.data());
-    CHECK(worst_error(out, [&](int i) {
-              cfloat sum;
-              for (int h = 0; h < 3; h++)
-                  sum += b[h] * std::max(std::abs(in[i]) - knots[h], 0.f);
-              return sum * std::polar(1.f, std::arg(in[i]));
-          }) < 2e-4);
+    for (const int hinges : { 1, 3, most_hinges }) {
+        apply_hinges(in.data(), in.size(), knots, b.data(), hinges, out.data());
+        CHECK(worst_error(out, [&](int i) {
+                  cfloat sum;
+                  for (int h = 0; h < hinges; h++)
+                      sum += b[h] * std::max(std::abs(in[i]) - knots[h], 0.f);
+                  return sum * std::polar(1.f, std::arg(in[i]));
+              }) < 2e-4);
+    }
 }
 
 KERNEL_TEST(noise_mean)
@@ -99,25 +103,91 @@ KERNEL_TEST(noise_mean)
     CHECK(noise_mean(power.data(), power.size()) == doctest::Approx(6).epsilon(0.02));
 }
 
-KERNEL_TEST(transpose)
+KERNEL_TEST(median_and_highest)
 {
-    for (const int rows : { 1, 8, 11 })
-        for (const int columns : { 4, 9 }) {
-            signal out(12 * columns);
-            transpose(a.data(), 10, rows, columns, out.data(), 12);
-            CHECK(worst_error(out, [&](int i) {
-                      return i % 12 < rows ? a[i % 12 * 10 + i / 12] : 0;
-                  }) == 0);
-        }
+    for (const int n : { 1, 2, 37, 128 }) {
+        std::vector<float> power(n);
+        powers(a.data(), 1, n, power.data());
+        power[n / 3] = 0;
+        const float middle = median(power.data(), n), top = highest(power.data(), n);
+        std::sort(power.begin(), power.end());
+        CHECK(middle == power[n / 2]);
+        CHECK(top == power.back());
+    }
 }
 
-KERNEL_TEST(find_above)
+KERNEL_TEST(local_maxima)
 {
-    for (int at = 0; at <= 37; at++) {
-        std::vector<float> power(37, 1);
-        std::fill(power.begin() + at, power.end(), 2);
-        CHECK(find_above(power.data(), 37, 1) == at);
+    for (const int n : { 3, 17, 18, 1203 }) {
+        std::vector<float> cells; // coarse, so that some neighbours are equal
+        for (const cfloat x : noise(3 * n, 9))
+            cells.push_back(std::round(std::norm(x)));
+        std::vector<int> plain, found(n);
+        for (int r = 1; r + 1 < n; r++) {
+            bool wins = cells[n + r] > 2;
+            for (int near = 0; near < 9; near++) {
+                const float other = cells[near / 3 * n + r + near % 3 - 1];
+                wins &= near < 4 ? cells[n + r] > other : cells[n + r] >= other;
+            }
+            if (wins)
+                plain.push_back(r);
+        }
+        found.resize(
+            local_maxima(&cells[0], &cells[n], &cells[2 * n], n, 2, found.data()));
+        CHECK(found == plain);
+        CHECK((n < 1000 || found.size() > 50));
     }
+}
+
+KERNEL_TEST(read_along_slope)
+{
+    // Each column holds a slow tone down the rows.
+    constexpr int count = 9, first = 3, n = 288;
+    const auto tone = [](double row, int column) {
+        return cfloat(phasor(0.1 * row + 0.37 * column));
+    };
+    std::vector<signal> values(count);
+    std::vector<const cfloat*> rows;
+    for (int r = 0; r < count; r++) {
+        for (int column = 0; column < first + n; column++)
+            values[r].push_back(tone(r, column));
+        rows.push_back(values[r].data());
+    }
+    signal out(n);
+    read_along_slope(rows.data(), 6.5f, -0.017f, 2, first, n, out.data());
+    CHECK(worst_error(out, [&](int i) {
+              return 2.f * tone(6.5 - 0.017 * (i / 16 * 16 + 7.5), first + i);
+          }) < 0.06);
+}
+
+KERNEL_TEST(packing)
+{
+    const auto relative_error = [](const signal& got, auto wanted, auto size) {
+        double worst = 0;
+        for (size_t i = 0; i < got.size(); i++)
+            worst =
+                std::max<double>(worst, std::abs(got[i] - wanted(i)) / std::abs(size(i)));
+        return worst;
+    };
+    std::vector<packed> words(128);
+    signal sum = y, back(128);
+    const auto change = [](int i) { return a[i] - b[i]; };
+    pack_change(a.data(), b.data(), 128, sum.data(), words.data());
+    CHECK(worst_error(sum, [&](int i) { return y[i] + change(i); }) < 1e-6);
+    unpack(words.data(), b.data(), 128, back.data());
+    CHECK(relative_error(
+              back, [](int i) { return a[i]; }, change) < 1 / 256.0);
+    unpack(words.data(), nullptr, 128, back.data());
+    CHECK(worst_error(back, [&](int i) { return words[i].value(); }) == 0);
+
+    std::vector<float> power(101);
+    pack_with_powers(c.data(), 3, 101, words.data(), power.data());
+    CHECK(worst_error(power, [](int i) { return 3 * std::norm(c[i]); }) < 1e-5);
+    const signal whole(c.begin(), c.begin() + 101);
+    CHECK(relative_error(
+              whole,
+              [&](int i) { return words[i].value(); },
+              [](int i) { return c[i]; }) < 1 / 256.0);
 }
 
 } // namespace gr::dabradar::kernels

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "radar/stored_csi.h"
+#include <algorithm>
+
+namespace gr::dabradar::radar {
+
+stored_csi::stored_csi(const csi_layout& layout, int frames)
+    : d_carriers(layout.carriers),
+      d_frame_symbols(layout.frame_symbols),
+      d_frames(frames),
+      d_symbol(d_carriers)
+{
+    for (frame& one : d_frames)
+        one.changes.resize(size_t(d_frame_symbols) * d_carriers);
+}
+
+void stored_csi::add(int n, const cfloat* csi)
+{
+    frame& in = d_frames[n / d_frame_symbols];
+    const size_t m = n % d_frame_symbols;
+    if (m == 0) {
+        in.first.assign(csi, csi + d_carriers);
+        in.summed_changes.assign(d_carriers, 0);
+    }
+    kernels::pack_change(csi,
+                         in.first.data(),
+                         d_carriers,
+                         in.summed_changes.data(),
+                         &in.changes[m * d_carriers]);
+}
+
+void stored_csi::keep_last(int frames)
+{
+    std::rotate(d_frames.begin(), d_frames.end() - frames, d_frames.end());
+}
+
+const cfloat* stored_csi::symbol(int n)
+{
+    const frame& in = d_frames[n / d_frame_symbols];
+    const size_t m = n % d_frame_symbols;
+    kernels::unpack(
+        &in.changes[m * d_carriers], in.first.data(), d_carriers, d_symbol.data());
+    return d_symbol.data();
+}
+
+kernels::upcoming stored_csi::after(int n) const
+{
+    const size_t m = n % d_frame_symbols + 1;
+    return dsp::soon(d_frames[n / d_frame_symbols].changes.data() + m * d_carriers,
+                     d_carriers);
+}
+
+dsp::buffer<cfloat> stored_csi::mean() const
+{
+    dsp::buffer<cfloat> sum(d_carriers);
+    const float share = 1.f / d_frames.size();
+    for (const frame& one : d_frames) {
+        kernels::add_scaled(sum.data(), share, one.first.data(), d_carriers);
+        kernels::add_scaled(
+            sum.data(), share / d_frame_symbols, one.summed_changes.data(), d_carriers);
+    }
+    return sum;
+}
+
+} // namespace gr::dabradar::radar

@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/fft.h"
+#include "radar/csi_layout.h"
+
+namespace gr::dabradar::radar {
+
+/*!
+ * An interval's CSI, in half the memory.
+ *
+ * Each frame's first symbol is kept whole, and the others as their change from it,
+ * packed. That change is mostly noise, so what the packing adds lies far under the noise.
+ */
+class stored_csi
+{
+public:
+    stored_csi(const csi_layout& layout, int frames);
+
+    //! Takes the n-th symbol. Those of a frame come in order.
+    void add(int n, const cfloat* csi);
+    //! The last few frames become the first.
+    void keep_last(int frames);
+
+    //! The n-th symbol; valid until the next call.
+    const cfloat* symbol(int n);
+    //! What the symbol after that one is read from.
+    kernels::upcoming after(int n) const;
+    dsp::buffer<cfloat> mean() const;
+
+private:
+    struct frame {
+        dsp::buffer<cfloat> first, summed_changes;
+        dsp::buffer<kernels::packed> changes;
+    };
+
+    const int d_carriers, d_frame_symbols;
+    std::vector<frame> d_frames;
+    dsp::buffer<cfloat> d_symbol;
+};
+
+} // namespace gr::dabradar::radar
