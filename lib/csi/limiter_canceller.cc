@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "csi/limiter_canceller.h"
 #include "dsp/interpolator.h"
+#include "kernels/rebuilding.h"
 #include "kernels/vectors.h"
 #include <array>
 #include <cmath>
@@ -174,12 +175,11 @@ bool limiter_canceller::predict(const cfloat* symbols, cfloat* error)
     if (d_hinge_weights.empty())
         return false;
     rebuild(symbols);
-    error_of(knots.data(), d_hinge_weights.data(), hinges);
-    const cfloat gain = dsp::inner(d_error.data(), symbols, carriers) /
-                        (dsp::energy(symbols, carriers) + 1e-20f);
-    kernels::add_scaled(d_error.data(), -gain, symbols, carriers);
-    std::fill_n(error, carriers, 0);
-    kernels::add_product(error, d_error.data(), d_shaping.data(), carriers);
+    const cfloat* values = error_of(knots.data(), d_hinge_weights.data(), hinges);
+    const cfloat gain =
+        dsp::inner(values, symbols, carriers) / (dsp::energy(symbols, carriers) + 1e-20f);
+    kernels::filter_by_pair(
+        d_shaping.data(), { values, symbols }, { 1, -gain }, carriers, false, error);
     return true;
 }
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "interference/distortion.h"
-#include "dsp/taper.h"
+#include "dsp/interpolator.h"
 #include "kernels/rebuilding.h"
 
 namespace gr::dabradar::interference {
@@ -9,7 +9,7 @@ namespace {
 constexpr int limiter_terms = 2;
 //! The overload is made piece by piece, and the radio's grid is held still in each.
 constexpr int piece = 512, lead = 16;
-constexpr int grid_phases = 64;
+constexpr int grid_phases = 64, grid_taps = kernels::short_filter_taps;
 constexpr double fit_memory = 0.9; //!< from one frame to the next
 //! Of the rest's power: 0.1 dB, and a quarter of that for one more term.
 constexpr double least_overload = 0.025, least_term = 0.006;
@@ -19,19 +19,19 @@ int place_of(int m) { return origin + m * symbol_length; }
 //! A short interpolator each way will do, since the overload is itself 15 dB down or
 //! more.
 struct grid_filters {
-    std::array<float, kernels::short_taps> onto, back;
+    std::vector<float> onto, back;
 };
 
 //! For a grid whose points lie `early` samples before the run's, modulo one.
 const grid_filters& filters_for(double early)
 {
-    constexpr int half = kernels::short_taps / 2;
     static const auto table = [] {
         std::array<grid_filters, grid_phases> all;
-        for (int phase = 0; phase < grid_phases; phase++)
-            for (int t = 0; t < 2 * half; t++)
-                all[phase].onto[t] = all[phase].back[2 * half - 1 - t] =
-                    dsp::lowpass_tap(t - half + double(phase) / grid_phases, 1, half, 3);
+        for (int phase = 0; phase < grid_phases; phase++) {
+            auto& [onto, back] = all[phase];
+            back = dsp::least_squares_taps(grid_taps, double(phase) / grid_phases);
+            onto.assign(back.rbegin(), back.rend());
+        }
         return all;
     }();
     return table[dsp::wrap(std::lround(early * grid_phases), grid_phases)];
@@ -73,7 +73,7 @@ void distortion::take_overload(workbench& bench,
                                int first,
                                cfloat* out) const
 {
-    constexpr int half = kernels::short_taps / 2, span = piece + 2 * lead;
+    constexpr int span = piece + 2 * lead;
     cfloat* bent = bench.more.data();
     for (int grid = 0; grid < 2; grid++) {
         const cfloat third = -weights[2 * grid], fifth = -weights[2 * grid + 1];
@@ -82,11 +82,11 @@ void distortion::take_overload(workbench& bench,
         // Laguerre's polynomials, which leave a Gaussian signal's own gain alone.
         const cfloat terms[] = { 6.f * fifth - 2.f * third, third - 6.f * fifth, fifth };
         const double middle = first + piece / 2 - origin;
-        const auto& taps =
+        const auto& [onto, back] =
             filters_for(d_clock.offset + middle * (d_clock.step - 1) - 0.5 * grid);
-        kernels::short_filter(sum - (2 * half - 1), taps.onto.data(), span, false, bent);
+        kernels::filter(sum - (grid_taps - 1), onto.data(), grid_taps, span, bent);
         kernels::bend(bent, 1 / d_bent_power, terms, span, bent);
-        kernels::short_filter(bent, taps.back.data(), piece, true, out);
+        kernels::add_filtered(bent, back.data(), piece, out);
     }
 }
 

@@ -197,26 +197,6 @@ revise_means(const evidence& seen, int n, cfloat* means, float scale, cfloat* ch
     });
 }
 
-// The taps are real, so I and Q need not be told apart.
-void short_filter(const cfloat* in, const float* taps, int n, bool adding, cfloat* out)
-{
-    constexpr int outputs = 4;
-    vec tap[short_taps];
-    for (int t = 0; t < short_taps; t++)
-        tap[t] = splat(taps[t]);
-    for (int i = 0; i < 2 * n; i += outputs * lanes) {
-        vec sums[outputs];
-        for (int v = 0; v < outputs; v++) {
-            sums[v] = adding ? load(as_floats(out) + i + v * lanes) : splat(0.f);
-            for (int t = 0; t < short_taps; t++)
-                sums[v] = hn::MulAdd(
-                    tap[t], load(as_floats(in) + i + v * lanes + 2 * t), sums[v]);
-        }
-        for (int v = 0; v < outputs; v++)
-            store(sums[v], as_floats(out) + i + v * lanes);
-    }
-}
-
 void bend(const cfloat* x, float scale, const cfloat* w, int n, cfloat* out)
 {
     const cvec w0 = splat(w[0]), w1 = splat(w[1]), w2 = splat(w[2]);
@@ -296,7 +276,6 @@ DABRADAR_DISPATCH(add_weighted);
 DABRADAR_DISPATCH(hard_misfit);
 DABRADAR_DISPATCH(soft_means);
 DABRADAR_DISPATCH(revise_means);
-DABRADAR_DISPATCH(short_filter);
 DABRADAR_DISPATCH(bend);
 DABRADAR_DISPATCH(split_in_four);
 DABRADAR_DISPATCH(join_four);

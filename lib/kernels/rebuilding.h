@@ -74,12 +74,6 @@ extern kernel<soft_misfit(
     const evidence& seen, int n, cfloat* means, float scale, cfloat* change)>
     revise_means;
 
-constexpr int short_taps = 8;
-//! out[i] = the sum of taps[t] in[i + t]; with `adding`, out[i] += that. n is a multiple
-//! of 32.
-extern kernel<void(const cfloat* in, const float* taps, int n, bool adding, cfloat* out)>
-    short_filter;
-
 //! out = x (w[0] + w[1] p + w[2] p^2), where p = scale |x|^2.
 extern kernel<void(const cfloat* x, float scale, const cfloat* w, int n, cfloat* out)>
     bend;

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/rebuilding.h"
 #include "kernel_test.h"
-#include <numeric>
 
 namespace gr::dabradar::kernels {
 
@@ -37,23 +36,16 @@ KERNEL_TEST(rebuilding_products)
           }) < 1e-4);
 }
 
-KERNEL_TEST(filters_that_write_or_add)
+KERNEL_TEST(filter_by_pair)
 {
-    const signal x = noise(80, 1), u = noise(64, 2), v = noise(64, 3), old = noise(64, 4);
+    const signal x = noise(64, 1), u = noise(64, 2), v = noise(64, 3), old = noise(64, 4);
     const std::array<cfloat, 2> weights = { cfloat(1, 2), cfloat(-3, 0.5) };
-    const float taps[short_taps] = { 1, -2, 3, 0.5, -1, 4, 2, -0.25 };
     for (const bool adding : { false, true }) {
         signal out = old;
         filter_by_pair(x.data(), { u.data(), v.data() }, weights, 64, adding, out.data());
         CHECK(worst_error(out, [&](int i) {
                   return float(adding) * old[i] +
                          x[i] * (weights[0] * u[i] + weights[1] * v[i]);
-              }) < 1e-4);
-        out = old;
-        short_filter(x.data(), taps, 64, adding, out.data());
-        CHECK(worst_error(out, [&](int i) {
-                  return std::inner_product(
-                      taps, taps + short_taps, &x[i], float(adding) * old[i]);
               }) < 1e-4);
     }
 }
