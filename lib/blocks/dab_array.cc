@@ -27,7 +27,7 @@ public:
 
     sync_status status() const override { return locked(d_status); }
     identity_observations observations() const override { return locked(d_observations); }
-    double snr_db() const override { return locked(d_snr_db); }
+    double snr_db() const override { return d_snr.mean_db(); }
 
     void forecast(int, gr_vector_int& required) override
     {
@@ -50,7 +50,6 @@ public:
             if (!frame)
                 return ended ? WORK_DONE : 0;
             d_observations = d_frames.observations();
-            d_snr_db = d_sum_db / d_status.frames;
             return dab::frame_symbols;
         });
     }
@@ -64,7 +63,7 @@ private:
         d_csi.track(frame, csi);
 
         const auto [signal, noise] = frame.levels;
-        d_sum_db += dsp::ratio_db(signal, noise);
+        d_snr.add({ signal, noise });
         const uint64_t at = nitems_written(0);
         add_item_tag(0, at, tags::time_s, pmt::from_double(frame.info.time_s));
         add_item_tag(0, at, tags::noise_variance, pmt::from_double(noise));
@@ -78,7 +77,7 @@ private:
     bool d_starved = true; //!< nothing is left to do without more samples
     sync_status d_status;
     identity_observations d_observations;
-    double d_sum_db = 0, d_snr_db = NAN;
+    dab::snr_meter d_snr;
 };
 } // namespace
 

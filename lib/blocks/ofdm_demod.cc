@@ -2,7 +2,6 @@
 #include "blocks/private_blocks.h"
 #include "blocks/tags.h"
 #include "dab/demodulator.h"
-#include <atomic>
 #include <gnuradio/dabradar/ofdm_demod.h>
 #include <gnuradio/io_signature.h>
 
@@ -23,7 +22,7 @@ public:
         d_min_output_buffer.assign(1, frame_buffer_items); // its setter logs
     }
 
-    double snr_db() const override { return d_snr_db; }
+    double snr_db() const override { return d_snr.mean_db(); }
 
     int work(int, gr_vector_const_void_star& in, gr_vector_void_star& out) override
     {
@@ -34,17 +33,14 @@ public:
                          nitems_written(0),
                          tags::noise_variance,
                          pmt::from_double(levels.noise_variance));
-            d_sum_db += dsp::ratio_db(levels.signal_power, levels.noise_variance);
-            d_snr_db = d_sum_db / ++d_frames;
+            d_snr.add(levels);
             return frame_symbols;
         });
     }
 
 private:
     dab::demodulator d_demodulator;
-    double d_sum_db = 0;
-    int64_t d_frames = 0;
-    std::atomic<double> d_snr_db = NAN;
+    dab::snr_meter d_snr;
 };
 } // namespace
 

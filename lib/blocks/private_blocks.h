@@ -14,12 +14,16 @@ namespace gr::dabradar {
 //! together fall out of the processor's cache.
 constexpr int frame_buffer_items = 2 * dab::frame_symbols + 1;
 
-//! A frame_sync that takes interference out of its frames: see interference::canceller.
-class cancelling_sync : public frame_sync
+/*!
+ * frame_sync and ofdm_demod in one, so that a symbol stays in the cache from its samples
+ * to its carriers. It can take interference out too: see interference::canceller.
+ */
+class dab_demod : public frame_sync
 {
 public:
-    static std::shared_ptr<cancelling_sync> make();
+    static std::shared_ptr<dab_demod> make(bool cancel_interference);
 
+    virtual double snr_db() const = 0;
     virtual std::vector<interference::finding> findings() const = 0;
 };
 

@@ -29,8 +29,14 @@ frame_levels demodulator::demodulate(const cfloat* windows, cfloat* out)
                     dsp::soon(out + m * carriers, carriers) });
         pick_carriers(d_fft.out.data(), out + m * carriers);
     }
-    const float noise = noise_variance(out);
-    return { std::max(dsp::energy(out, carriers) / carriers - noise, 0.f), noise };
+    return levels(out);
+}
+
+frame_levels demodulator::levels(const cfloat* reference_symbol)
+{
+    const float noise = noise_variance(reference_symbol);
+    return { std::max(dsp::energy(reference_symbol, carriers) / carriers - noise, 0.f),
+             noise };
 }
 
 // The null symbol is not silent, and the empty carriers are filtered; but most delays of

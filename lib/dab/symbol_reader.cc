@@ -10,7 +10,7 @@ using kernels::resampler_block;
 
 namespace {
 constexpr int lead = dsp::interpolator_reach + 2;
-constexpr int span = round_up(fft_size + 2 * lead);
+constexpr int span = round_up(fft_size + 2 * lead, 32);
 constexpr int matched_length = guard_length - guard_length % vector_multiple;
 
 cdouble summed_product(const guard_match& match)
@@ -81,12 +81,9 @@ void symbol_reader::tune(double cfo_hz)
     if (cfo_hz == d_tuned_hz)
         return;
     d_tuned_hz = cfo_hz;
-    const cdouble turn = phasor(-cfo_hz / sample_rate_hz);
-    cdouble now = 1;
-    for (auto& value : d_phasors) {
-        value = cfloat(now);
-        now *= turn;
-    }
+    std::fill(d_phasors.begin(), d_phasors.end(), 1);
+    kernels::rotate(
+        d_phasors.data(), span, 0, -cfo_hz / sample_rate_hz, d_phasors.data());
 }
 
 double symbol_reader::derotate(const impairments& radio,
@@ -122,27 +119,66 @@ void symbol_reader::read_span(const impairments& radio,
 kernels::moments symbol_reader::read(const impairments& radio,
                                      const frame_clock& clock,
                                      int count,
-                                     cfloat* out)
+                                     cfloat* out,
+                                     const symbol_form& form)
 {
     kernels::moments seen;
-    for (int m = 0; m < count; m++, out += fft_size) {
-        const double position = derotate(
-            radio, clock.moved(m * symbol_length - clock.advance), fft_size, seen);
-        const auto copy = [&](int from, int length, int to) {
-            dsp::resample(d_derotated.data(),
-                          position + from * clock.step,
-                          clock.step,
-                          length,
-                          out + to);
-        };
-        // Whole blocks only: the first copy starts early, and the last mends that.
-        const int head = round_up(clock.advance, resampler_block),
-                  rest = fft_size - clock.advance;
-        copy(clock.advance - head, head, fft_size - head);
-        copy(clock.advance, fft_size - head, 0);
-        copy(fft_size - resampler_block, resampler_block, rest - resampler_block);
+    for (int m = 0; m < count; m++, out += form.values()) {
+        const frame_clock window = clock.moved(m * symbol_length - clock.advance);
+        const double position = derotate(radio, window, fft_size, seen);
+        if (form.as_carriers)
+            write_carriers(
+                clock,
+                position,
+                form.bearable_error,
+                dsp::soon(d_samples.at(window.origin, false) + symbol_length, fft_size),
+                out);
+        else
+            write_window(clock, position, out);
     }
     return seen;
+}
+
+void symbol_reader::write_window(const frame_clock& clock, double position, cfloat* out)
+{
+    const auto copy = [&](int from, int length, int to) {
+        dsp::resample(d_derotated.data(),
+                      position + from * clock.step,
+                      clock.step,
+                      length,
+                      out + to);
+    };
+    // Whole blocks only: the first copy starts early, and the last mends that.
+    const int head = round_up(clock.advance, resampler_block),
+              rest = fft_size - clock.advance;
+    copy(clock.advance - head, head, fft_size - head);
+    copy(clock.advance, fft_size - head, 0);
+    copy(fft_size - resampler_block, resampler_block, rest - resampler_block);
+}
+
+// A delay of the whole window only turns its carriers. So the window is moved until its
+// middle falls on a sample, and the resampler is left with the drift from there.
+void symbol_reader::write_carriers(const frame_clock& clock,
+                                   double position,
+                                   float bearable_error,
+                                   const kernels::upcoming& next,
+                                   cfloat* out)
+{
+    const double drift = (clock.step - 1) * (fft_size - 1) / 2;
+    const double start = std::round(position + drift) - drift;
+    const bool slight = std::pow(0.04 * drift, 2) / 3 < bearable_error;
+    (slight ? dsp::resample_slightly : dsp::resample)(
+        d_derotated.data(), start, clock.step, fft_size, d_fft.in.data());
+    d_fft.run({ next, dsp::soon(out, carriers) });
+    const double turns = ((position - start) / clock.step + clock.advance) / fft_size;
+    for (const int c : { 0, half_band }) {
+        const int number = carrier_number(c);
+        kernels::rotate(&d_fft.out[dsp::wrap(number, fft_size)],
+                        half_band,
+                        number * turns,
+                        turns,
+                        out + c);
+    }
 }
 
 const cfloat* symbol_reader::reference_bins(const impairments& radio,

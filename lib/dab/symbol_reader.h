@@ -36,6 +36,15 @@ struct guard_match {
     bool intact() const;
 };
 
+//! In what form symbols are wanted.
+struct symbol_form {
+    bool as_carriers = false; //!< and not as FFT windows
+    //! For carriers: the share of the signal's power by which they may be wrong.
+    float bearable_error = 0;
+
+    int values() const { return as_carriers ? carriers : fft_size; }
+};
+
 //! Cuts symbols out of the samples, with the radio's errors undone.
 class symbol_reader
 {
@@ -43,12 +52,15 @@ public:
     explicit symbol_reader(const sample_window& samples);
 
     /*!
-     * Writes the FFT windows of `count` symbols. Each is rotated so that the path at
-     * range zero has no delay, wherever the window lies. Returns the moments of the
-     * samples read.
+     * Writes the FFT windows of `count` symbols, or their carriers. Each is rotated so
+     * that the path at range zero has no delay, wherever the window lies. Returns the
+     * moments of the samples read.
      */
-    kernels::moments
-    read(const impairments& radio, const frame_clock& clock, int count, cfloat* out);
+    kernels::moments read(const impairments& radio,
+                          const frame_clock& clock,
+                          int count,
+                          cfloat* out,
+                          const symbol_form& form = {});
     //! Writes n samples, from the clock's origin on: whole resampler blocks, and at most
     //! fft_size.
     void
@@ -61,6 +73,13 @@ public:
 
 private:
     void tune(double cfo_hz);
+    //! These take the derotated samples, in which the window starts at `position`.
+    void write_window(const frame_clock& clock, double position, cfloat* out);
+    void write_carriers(const frame_clock& clock,
+                        double position,
+                        float bearable_error,
+                        const kernels::upcoming& next,
+                        cfloat* out);
     //! Makes ready to resample n samples, and returns where they start in d_derotated.
     double derotate(const impairments& radio,
                     const frame_clock& start,

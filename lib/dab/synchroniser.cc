@@ -47,7 +47,8 @@ int synchroniser::feed(const cfloat* in, int n)
 
 void synchroniser::finish() { d_finished = true; }
 
-std::optional<frame_info> synchroniser::next_frame(cfloat* out, cfloat* null)
+std::optional<frame_info>
+synchroniser::next_frame(cfloat* out, cfloat* null, const symbol_form& form)
 {
     while (d_finished || d_samples.end() >= needed_end()) {
         if (d_finished)
@@ -66,13 +67,13 @@ std::optional<frame_info> synchroniser::next_frame(cfloat* out, cfloat* null)
             continue;
         }
         const impairments radio = d_radio; // before it learns from this frame
-        frame_info info = emit(out);
+        frame_info info = emit(out, form);
         info.clock = d_clock;
         info.radio = radio;
         info.zeros_chosen = d_zeros_chosen;
         // The break may have come in the null symbol.
         if (null && (!info.after_break || d_status.frames == 1))
-            info.has_null = read_null(null);
+            info.has_null = read_null(null, form);
         if (frame == verdict::unconfirmed && d_samples.end() >= needed_end())
             lose_lock();
         else
@@ -166,11 +167,11 @@ synchroniser::verdict synchroniser::measure_frame()
     return verdict::confirmed;
 }
 
-frame_info synchroniser::emit(cfloat* out)
+frame_info synchroniser::emit(cfloat* out, const symbol_form& form)
 {
     if (d_state == state::acquired || d_status.frames % 4 == 0) // paths change slowly
         d_clock.advance = d_profile.best_advance();
-    d_radio.learn(d_reader.read(d_radio, d_clock, frame_symbols, out));
+    d_radio.learn(d_reader.read(d_radio, d_clock, frame_symbols, out, form));
     const frame_info info{ d_clock.sample_at(fft_size / 2) / sample_rate_hz,
                            d_state == state::acquired };
     d_state = state::locked;
@@ -182,12 +183,12 @@ frame_info synchroniser::emit(cfloat* out)
     return info;
 }
 
-bool synchroniser::read_null(cfloat* out)
+bool synchroniser::read_null(cfloat* out, const symbol_form& form)
 {
     const int64_t first = d_clock.sample_at(-symbol_length - d_clock.advance);
     if (first < 0 || first - spare < d_samples.begin() - sample_window::slack)
         return false;
-    d_reader.read(d_radio, d_clock.moved(-symbol_length), 1, out);
+    d_reader.read(d_radio, d_clock.moved(-symbol_length), 1, out, form);
     return true;
 }
 

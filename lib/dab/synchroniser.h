@@ -39,9 +39,10 @@ public:
     int64_t first_needed() const { return std::max(d_keep_from, d_samples.begin()); }
     //! Says that the stream has ended, which releases the last frame.
     void finish();
-    //! Writes frame_symbols windows of fft_size, if the samples so far hold another
-    //! frame; and to `null`, that of the null symbol before it, if it is whole.
-    std::optional<frame_info> next_frame(cfloat* out, cfloat* null = nullptr);
+    //! Writes frame_symbols symbols, if the samples so far hold another frame; and to
+    //! `null`, the null symbol before it, if that is whole.
+    std::optional<frame_info>
+    next_frame(cfloat* out, cfloat* null = nullptr, const symbol_form& form = {});
 
     sync_status status() const;
     //! They hold the last frame until the next feed().
@@ -54,8 +55,8 @@ private:
     int64_t needed_end() const;
     void search();
     verdict measure_frame();
-    frame_info emit(cfloat* out);
-    bool read_null(cfloat* out);
+    frame_info emit(cfloat* out, const symbol_form& form);
+    bool read_null(cfloat* out, const symbol_form& form);
     void lose_lock();
 
     sample_window d_samples;

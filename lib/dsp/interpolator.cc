@@ -35,6 +35,20 @@ void resample(const cfloat* in, double position, double step, int n, cfloat* out
     kernels::resample(in, position, step, table(), resampler_taps, n, out);
 }
 
+void resample_slightly(const cfloat* in, double position, double step, int n, cfloat* out)
+{
+    static const auto taps = [] {
+        std::vector<float> rows;
+        for (int phase = 0; phase <= resampler_phases; phase++)
+            for (const float tap : least_squares_taps(kernels::short_filter_taps,
+                                                      double(phase) / resampler_phases))
+                rows.push_back(tap);
+        return rows;
+    }();
+    kernels::resample(
+        in, position, step, taps.data(), kernels::short_filter_taps, n, out);
+}
+
 void resample_wide(const cfloat* in, double position, double step, int n, cfloat* out)
 {
     static const std::vector<float> taps = design_table(wide_resampler_taps);

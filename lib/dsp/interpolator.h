@@ -15,7 +15,12 @@ constexpr int interpolator_reach = kernels::resampler_taps / 2 + 1;
 //! out[i] = in(position + i step); see kernels::resample.
 void resample(const cfloat* in, double position, double step, int n, cfloat* out);
 
-//! The same for signals that fill up to 87%, as DVB-T does. It reads twice as far.
+//! The same at a third of the cost, for positions that all lie near whole samples. The
+//! error's amplitude is 0.04 of the signal's, times their distance from those.
+void resample_slightly(
+    const cfloat* in, double position, double step, int n, cfloat* out);
+
+//! As resample(), for signals that fill up to 87%, as DVB-T does. It reads twice as far.
 void resample_wide(const cfloat* in, double position, double step, int n, cfloat* out);
 
 //! The taps with the least mean error over DAB's band for in(fraction), from

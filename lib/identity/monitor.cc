@@ -32,9 +32,11 @@ monitor::monitor()
 }
 
 std::optional<dab::frame_info> monitor::next_frame(dab::synchroniser& sync,
-                                                   cfloat* windows)
+                                                   cfloat* symbols,
+                                                   const dab::symbol_form& form)
 {
-    const auto frame = sync.next_frame(windows, d_null.data());
+    d_form = form;
+    const auto frame = sync.next_frame(symbols, d_null.data(), form);
     if (!frame)
         return frame;
     if (frame->after_break) {
@@ -46,8 +48,8 @@ std::optional<dab::frame_info> monitor::next_frame(dab::synchroniser& sync,
     if (std::exchange(d_zeros_chosen, frame->zeros_chosen) != frame->zeros_chosen)
         forget_masts();
     if (fic_is_due())
-        read_fic(windows);
-    const auto reference = spectrum_of(windows);
+        read_fic(symbols);
+    const auto reference = spectrum_of(symbols);
     if (frame->has_null)
         read_null(reference->data(), frame->time_s);
     if (d_age % reference_period == 0) {
@@ -85,10 +87,10 @@ bool monitor::fic_is_due() const
     return d_age < fic_search_frames || d_age % fic_unknown_period == 0;
 }
 
-void monitor::read_fic(const cfloat* windows)
+void monitor::read_fic(const cfloat* symbols)
 {
     for (int m = 0; m <= fic_symbols; m++)
-        transform(windows + m * dab::fft_size, &d_symbols[m * dab::carriers]);
+        transform(symbols + m * d_form.values(), &d_symbols[m * dab::carriers]);
     const fic blocks = decode_fic(d_symbols.data());
     for (const fib& block : blocks) {
         d_observations.fibs++;
@@ -106,16 +108,20 @@ void monitor::read_fic(const cfloat* windows)
     d_observations.ensemble = d_figs.name();
 }
 
-void monitor::transform(const cfloat* window, cfloat* carriers)
+void monitor::transform(const cfloat* symbol, cfloat* carriers)
 {
-    d_fft.run(window, d_fft.out.data());
+    if (d_form.as_carriers) {
+        std::copy_n(symbol, dab::carriers, carriers);
+        return;
+    }
+    d_fft.run(symbol, d_fft.out.data());
     dab::pick_carriers(d_fft.out.data(), carriers);
 }
 
-identity_observations::spectrum monitor::spectrum_of(const cfloat* window)
+identity_observations::spectrum monitor::spectrum_of(const cfloat* symbol)
 {
     auto carriers = std::make_shared<std::vector<cfloat>>(dab::carriers);
-    transform(window, carriers->data());
+    transform(symbol, carriers->data());
     return carriers;
 }
 

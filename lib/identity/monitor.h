@@ -18,19 +18,22 @@ class monitor
 public:
     monitor();
 
-    //! Calls sync.next_frame(windows), and observes the frame if there is one.
-    std::optional<dab::frame_info> next_frame(dab::synchroniser& sync, cfloat* windows);
+    //! Calls sync.next_frame(), and observes the frame if there is one.
+    std::optional<dab::frame_info> next_frame(dab::synchroniser& sync,
+                                              cfloat* symbols,
+                                              const dab::symbol_form& form = {});
 
     const identity_observations& observations() const { return d_observations; }
 
 private:
     bool fic_is_due() const;
-    void read_fic(const cfloat* windows);
+    void read_fic(const cfloat* symbols);
     void read_null(const cfloat* reference, double time_s);
     void forget_masts();
-    void transform(const cfloat* window, cfloat* carriers);
-    identity_observations::spectrum spectrum_of(const cfloat* window);
+    void transform(const cfloat* symbol, cfloat* carriers);
+    identity_observations::spectrum spectrum_of(const cfloat* symbol);
 
+    dab::symbol_form d_form;
     dsp::fft d_fft;
     dsp::buffer<cfloat> d_null, d_symbols;
     fig_reader d_figs;

@@ -40,18 +40,21 @@ canceller::canceller(const dab::sample_window& samples)
 {
 }
 
-void canceller::clean(const dab::frame_info& frame, cfloat* windows)
+void canceller::clean(const dab::frame_info& frame, cfloat* symbols)
 {
     const bool first = d_frame++ == 0;
-    const bool restless = first || d_cancelling || d_lookout.sees_change(windows);
+    const bool restless = first || d_cancelling || d_lookout.sees_change(symbols);
     const bool due =
         first || d_frame >= d_searched + (restless ? survey_period : calm_survey_period);
     const bool alarm = !d_cancelling && !due && d_frame >= d_next_alarm &&
-                       d_lookout.sees_impulses(windows);
+                       d_lookout.sees_impulses(symbols);
     if (!d_cancelling && !due && !alarm)
         return;
 
-    load(frame, windows);
+    const bool had_windows = d_cancelling;
+    if (!had_windows)
+        d_reader.read(frame.radio, frame.clock, frame_symbols, d_windows.data());
+    load(frame, d_windows.data());
     const bool surveying = !d_cancelling || frame.after_break;
     if (surveying)
         d_surveyed = d_frame;
@@ -78,9 +81,12 @@ void canceller::clean(const dab::frame_info& frame, cfloat* windows)
     d_ledger.add(take_account());
     // Not a number is no gain, and the next survey starts afresh.
     d_cancelling = d_ledger.gained_db() > (d_cancelling ? switch_off_db : switch_on_db);
+    if (d_cancelling)
+        write(d_windows.data());
+    if (d_cancelling || had_windows)
+        d_demodulator.demodulate(d_windows.data(), symbols);
     if (!d_cancelling)
-        return d_lookout.rest_on(windows, d_ledger.mean().floor);
-    write(windows);
+        return d_lookout.rest_on(symbols, d_ledger.mean().floor);
     if (age % (age < 16 ? 2 : 4) == 0)
         d_distortion.learn(d_rest.data(), heard(), 1, false);
     if (learning)

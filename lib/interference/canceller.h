@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dab/demodulator.h"
 #include "interference/distortion.h"
 #include "interference/ensemble_search.h"
 #include "interference/impulses.h"
@@ -26,8 +27,12 @@ class canceller
 public:
     explicit canceller(const dab::sample_window& samples);
 
-    //! `windows` are those of the frame that the synchroniser has just given out.
-    void clean(const dab::frame_info& frame, cfloat* windows);
+    //! While it cancels, where the synchroniser is to write its next frame's windows.
+    //! Otherwise null: it then needs only the carriers.
+    cfloat* windows() { return d_cancelling ? d_windows.data() : nullptr; }
+    //! For the frame that the synchroniser has just given out. It reads and mends the
+    //! carriers, or writes them if it has had the windows.
+    void clean(const dab::frame_info& frame, cfloat* symbols);
     std::vector<finding> findings() const { return d_ledger.findings(d_cancelling); }
 
 private:
@@ -58,6 +63,8 @@ private:
     const dab::sample_window& d_samples;
     dab::symbol_reader d_reader;
     crew d_crew;
+    dab::demodulator d_demodulator;
+    samples d_windows = samples(frame_symbols * fft_size);
     samples d_received, d_rest;
     float d_rest_power = 0;                     //!< of a carrier, in a usual symbol
     std::array<float, frame_symbols> d_weights; //!< of the symbols

@@ -129,6 +129,21 @@ void derotate(const cfloat* in,
     sums.add_to(seen, n);
 }
 
+void rotate(const cfloat* in, int n, double turns, double turns_per_step, cfloat* out)
+{
+    constexpr int run = 32;
+    const cdouble step = phasor(turns_per_step);
+    cdouble run_step = 1, at_run = phasor(turns);
+    cfloat within[run];
+    for (int i = 0; i < run; i++, run_step *= step)
+        within[i] = cfloat(run_step);
+    for (int first = 0; first < n; first += run, at_run *= run_step)
+        for (int i = 0; i < run; i += lanes)
+            store_unordered(mul(load_unordered(in + first + i),
+                                mul(load_unordered(within + i), splat(cfloat(at_run)))),
+                            out + first + i);
+}
+
 /*!
  * The taps are real, so I and Q need not be told apart. Taps that lie one vector apart
  * need the same loads, one output vector later, so each load serves several of them.
@@ -223,6 +238,8 @@ void resample(const cfloat* in,
 {
     if (taps == wide_resampler_taps)
         resample_by<wide_resampler_taps>(in, position, step, table, n, out);
+    else if (taps == short_filter_taps)
+        resample_by<short_filter_taps>(in, position, step, table, n, out);
     else
         resample_by<resampler_taps>(in, position, step, table, n, out);
 }
@@ -238,6 +255,7 @@ DABRADAR_DISPATCH(copy_usable);
 DABRADAR_DISPATCH(add_moments);
 DABRADAR_DISPATCH(correlate);
 DABRADAR_DISPATCH(derotate);
+DABRADAR_DISPATCH(rotate);
 DABRADAR_DISPATCH(filter);
 DABRADAR_DISPATCH(add_filtered);
 DABRADAR_DISPATCH(resample);

@@ -50,6 +50,11 @@ extern kernel<void(const cfloat* in,
                    moments& seen)>
     derotate;
 
+//! out[i] = in[i] exp(j 2 pi (turns + i turns_per_step)); n is a multiple of 32.
+extern kernel<void(
+    const cfloat* in, int n, double turns, double turns_per_step, cfloat* out)>
+    rotate;
+
 constexpr int resampler_taps = 24;
 constexpr int wide_resampler_taps = 48;
 constexpr int resampler_phases = 256;
@@ -67,9 +72,9 @@ extern kernel<void(const cfloat* in, const float* taps, int n, cfloat* out)> add
 /*!
  * out[i] = in(position + i step), for a step within a few hundred ppm of 1 and n a
  * multiple of resampler_block. Each block is delayed as a whole, by what is right at its
- * centre. Row p of `table` (resampler_phases + 1 rows of `taps`, which is resampler_taps
- * or wide_resampler_taps) weighs in[1 - taps / 2 .. taps / 2] to give in(p /
- * resampler_phases).
+ * centre. Row p of `table` (resampler_phases + 1 rows of `taps`, which is
+ * short_filter_taps, resampler_taps or wide_resampler_taps) weighs in[1 - taps / 2 ..
+ * taps / 2] to give in(p / resampler_phases).
  */
 extern kernel<void(const cfloat* in,
                    double position,

@@ -18,10 +18,9 @@ from ..simulation.transmitter import FRAME_S
 # GNU Radio names each thread after its block, which it cuts short to fit a number in.
 BLOCKS = {
     "iq_file": "reading",
-    "frame_sy": "frame_sync",
-    "cancel_1": "cancel_1",  # These two help frame_sync's thread to cancel interference.
+    "dab_demo": "demodulator",
+    "cancel_1": "cancel_1",  # These two help the demodulator to cancel interference.
     "cancel_2": "cancel_2",
-    "ofdm_dem": "ofdm_demod",
     "csi_trac": "tracker",
     "range_do": "range_doppler",
     "detector": "detector",

@@ -42,10 +42,11 @@ void bind_blocks(py::module& m)
              "Lock, counters and the radio's errors so far.")
         .def("_observations", &frame_sync::observations);
 
-    py::class_<cancelling_sync, frame_sync, std::shared_ptr<cancelling_sync>>(
-        m, "cancelling_sync", py::multiple_inheritance())
-        .def(py::init(&cancelling_sync::make))
-        .def("interference", [](const cancelling_sync& block) {
+    py::class_<dab_demod, frame_sync, std::shared_ptr<dab_demod>>(
+        m, "dab_demod", py::multiple_inheritance())
+        .def(py::init(&dab_demod::make), "cancel_interference"_a)
+        .def("snr_db", &dab_demod::snr_db)
+        .def("interference", [](const dab_demod& block) {
             py::list found;
             for (const auto& one : block.findings())
                 found.append(py::dict("kind"_a = one.kind,

@@ -32,25 +32,21 @@ class DabFrontEnd:
     def __init__(self, settings: Settings, channels: int = 1) -> None:
         tracker = _tracker(settings)
         self.blocks: tuple[Any, ...]
-        self._cancelling = settings.cancel_interference and channels == 1
-        if channels == 1:
-            self._sync = native.cancelling_sync() if self._cancelling else native.frame_sync()
-            self._demod = native.ofdm_demod()
-            self.blocks, self.csi_streams = (
-                (self._sync, self._demod, native.csi_tracker(tracker)),
-                1,
-            )
+        self._one_antenna = channels == 1
+        if self._one_antenna:
+            self._demod = native.dab_demod(bool(settings.cancel_interference))
+            self.blocks, self.csi_streams = (self._demod, native.csi_tracker(tracker)), 1
         else:
-            self._sync = self._demod = native.dab_array(channels, tracker)
-            self.blocks, self.csi_streams = (self._sync,), 1 + channels
+            self._demod = native.dab_array(channels, tracker)
+            self.blocks, self.csi_streams = (self._demod,), 1 + channels
         self._identity = IdentityReader()
 
     def status(self) -> dict[str, Any]:
-        identity = self._identity.read(self._sync._observations())
+        identity = self._identity.read(self._demod._observations())
         return {
-            **self._sync.status(),
+            **self._demod.status(),
             "snr_db": self._demod.snr_db(),
-            "interference": self._sync.interference() if self._cancelling else [],
+            "interference": self._demod.interference() if self._one_antenna else [],
             **identity,
         }
 

@@ -118,6 +118,18 @@ static void check_resampler(int taps)
 
 KERNEL_TEST(resample) { check_resampler(resampler_taps); }
 
+KERNEL_TEST(resample_short) { check_resampler(short_filter_taps); }
+
+KERNEL_TEST(rotate)
+{
+    const signal in = noise(2080, 9);
+    signal out(in.size());
+    rotate(in.data(), in.size(), 0.3, -0.123, out.data());
+    CHECK(worst_error(out, [&](int i) {
+              return in[i] * cfloat(phasor(0.3 - 0.123 * i));
+          }) < 1e-5);
+}
+
 KERNEL_TEST(resample_wide) { check_resampler(wide_resampler_taps); }
 
 } // namespace gr::dabradar::kernels
