@@ -123,6 +123,8 @@ private:
             return frame;
         if (d_canceller) {
             d_canceller->clean(*frame, out);
+            if (d_canceller->took_limiting())
+                add_tag(tags::limiting_cancelled, pmt::PMT_T);
             std::lock_guard lock(d_mutex);
             d_findings = d_canceller->findings();
         }

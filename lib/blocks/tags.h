@@ -9,6 +9,7 @@ namespace gr::dabradar::tags {
 inline const pmt::pmt_t time_s = pmt::intern("time_s");
 inline const pmt::pmt_t coherence_break = pmt::intern("break");
 inline const pmt::pmt_t noise_variance = pmt::intern("noise_variance");
+inline const pmt::pmt_t limiting_cancelled = pmt::intern("limiting_cancelled");
 inline const pmt::pmt_t broadcast = pmt::intern("broadcast");
 inline const pmt::pmt_t map = pmt::intern("map");
 inline const pmt::pmt_t layout = pmt::intern("layout");

@@ -42,6 +42,8 @@ public:
             for (const auto& tag : found) {
                 if (tag.key == tags::coherence_break)
                     d_tracker->reset();
+                else if (tag.key == tags::limiting_cancelled)
+                    d_tracker->skip_limiting();
                 else if (tag.key == tags::noise_variance)
                     noise_variance = pmt::to_double(tag.value);
             }

@@ -54,8 +54,9 @@ void coherent::track(const cfloat* received,
         d_static.hold_power();
     }
     const bool learning = d_age < young_frames || d_age % learning_period == 0;
-    d_age++;
+    d_age += d_limited;
     run_frame(received, noise_variance, out, learning ? example_spacing : 0);
+    d_limited = true;
 }
 
 //! Leaves the phase reference's view of the channel in d_observed.
@@ -106,13 +107,15 @@ void coherent::run_frame(const cfloat* received,
         observe(received, m, noise_variance);
         if (m == 0)
             d_static.follow(d_observed.data());
-        if (d_cancel_limiting && spacing > 0 && (m + 29 * d_frames) % spacing == 0)
+        if (d_cancel_limiting && d_limited && spacing > 0 &&
+            (m + 29 * d_frames) % spacing == 0)
             keep_example();
-        d_limiter.cancel(d_symbols.data(),
-                         d_static.now(),
-                         d_observed.data(),
-                         { dsp::soon(received + at + carriers, carriers),
-                           dsp::soon(out.sensing + at, carriers) });
+        if (d_limited)
+            d_limiter.cancel(d_symbols.data(),
+                             d_static.now(),
+                             d_observed.data(),
+                             { dsp::soon(received + at + carriers, carriers),
+                               dsp::soon(out.sensing + at, carriers) });
         d_static.follow(d_observed.data());
 
         const cfloat steady = 1.f / d_static.receiver_gain();

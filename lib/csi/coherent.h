@@ -25,6 +25,7 @@ public:
                float noise_variance,
                const frame_outputs& out) override;
     void reset() override;
+    void skip_limiting() override { d_limited = false; }
 
 private:
     bool fits_reference(const cfloat* received, float noise_variance);
@@ -39,6 +40,7 @@ private:
     void weigh_carriers(float noise_variance);
 
     const bool d_cancel_limiting;
+    bool d_limited = true; //!< whether this frame may still hold a limiter's error
     static_channel d_static;
     limiter_canceller d_limiter;
     std::vector<limiter_canceller::example> d_examples;

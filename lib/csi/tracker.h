@@ -23,6 +23,8 @@ public:
     track(const cfloat* received, float noise_variance, const frame_outputs& out) = 0;
     //! The next frame is not coherent with the last.
     virtual void reset() {}
+    //! The next frame has already lost the error of the transmitter's peak limiting.
+    virtual void skip_limiting() {}
 };
 
 } // namespace gr::dabradar::csi

@@ -81,12 +81,12 @@ void canceller::clean(const dab::frame_info& frame, cfloat* symbols)
     d_ledger.add(take_account());
     // Not a number is no gain, and the next survey starts afresh.
     d_cancelling = d_ledger.gained_db() > (d_cancelling ? switch_off_db : switch_on_db);
-    if (d_cancelling)
-        write(d_windows.data());
-    if (d_cancelling || had_windows)
-        d_demodulator.demodulate(d_windows.data(), symbols);
-    if (!d_cancelling)
+    if (!d_cancelling) {
+        if (had_windows)
+            d_reader.read(frame.radio, frame.clock, frame_symbols, symbols, { true });
         return d_lookout.rest_on(symbols, d_ledger.mean().floor);
+    }
+    write(symbols);
     if (age % (age < 16 ? 2 : 4) == 0)
         d_distortion.learn(d_rest.data(), heard(), 1, false);
     if (learning)
@@ -373,9 +373,8 @@ account canceller::take_account()
     return now;
 }
 
-void canceller::write(cfloat* windows)
+void canceller::write(cfloat* symbols)
 {
-    const auto rest_of = [&](int m) { return &d_rest[origin + m * symbol_length]; };
     const float gain = echo_gain();
     d_crew.share(frame_symbols, [&](workbench& bench, int begin, int end) {
         for (int m = begin; m < end; m++) {
@@ -386,16 +385,14 @@ void canceller::write(cfloat* windows)
                 d_ours.harden(m, weight, bench.values.data());
                 points = bench.values.data();
             }
-            const cfloat* symbol =
-                d_distortion.with_shared_limiting(bench, d_ours, m, points);
-            // Scaled, so that echoes keep their level and the floor tells the truth. The
-            // window is rotated, as dab::symbol_reader's are.
-            const float scale = weight / gain;
-            const int head = fft_size - d_advance;
-            cfloat* window = windows + m * fft_size;
-            kernels::add_weighted(symbol, scale, rest_of(m), head, window);
-            kernels::add_weighted(
-                symbol + head, scale, rest_of(m) - d_advance, d_advance, window + head);
+            cfloat* out = symbols + m * carriers;
+            kernels::multiply_complex(points, d_ours.channel_of(m), 1, carriers, out);
+            // Scaled, so that echoes keep their level and the floor tells the truth.
+            const cfloat* bins =
+                bench.symbols.to_bins(&d_rest[origin + m * symbol_length], d_advance);
+            for (const auto [c, bin] : half_bands)
+                kernels::add_weighted(
+                    out + c, weight / gain, bins + bin, dab::half_band, out + c);
         }
     });
 }

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dab/demodulator.h"
 #include "interference/distortion.h"
 #include "interference/ensemble_search.h"
 #include "interference/impulses.h"
@@ -33,6 +32,8 @@ public:
     //! For the frame that the synchroniser has just given out. It reads and mends the
     //! carriers, or writes them if it has had the windows.
     void clean(const dab::frame_info& frame, cfloat* symbols);
+    //! Whether that frame has lost the error of the transmitters' peak limiting too.
+    bool took_limiting() const { return d_cancelling && d_distortion.took_limiting(); }
     std::vector<finding> findings() const { return d_ledger.findings(d_cancelling); }
 
 private:
@@ -58,12 +59,11 @@ private:
     float rest_power(int m);
     void measure_rest();
     float floor(float gain) const;
-    void write(cfloat* windows);
+    void write(cfloat* symbols);
 
     const dab::sample_window& d_samples;
     dab::symbol_reader d_reader;
     crew d_crew;
-    dab::demodulator d_demodulator;
     samples d_windows = samples(frame_symbols * fft_size);
     samples d_received, d_rest;
     float d_rest_power = 0;                     //!< of a carrier, in a usual symbol

@@ -274,28 +274,4 @@ void distortion::solve()
     d_overload_power = (best.explained - limiting.explained) * d_fit.mean_power();
 }
 
-// The tracker then finds the same error whether this stage is on or off.
-const cfloat* distortion::with_shared_limiting(workbench& bench,
-                                               const ensemble& ours,
-                                               int m,
-                                               const cfloat* points) const
-{
-    if (!d_limiting_taken)
-        return bench.symbols.to_samples(points, ours.channel_of(m), 1);
-    const long_channel& channel = ours.channel();
-    float power = 0;
-    for (int k = 0; k < channel.masts(); k++)
-        power += channel.power(k);
-    const cfloat shared =
-        d_limiting[1] + (d_limiting[0] - d_limiting[1]) * (channel.power(0) / power);
-    for (const auto [c, bin] : half_bands)
-        kernels::filter_by_pair(ours.channel_of(m) + c,
-                                { points + c, &d_errors[m * carriers + c] },
-                                { 1.f / fft_size, shared / float(fft_size) },
-                                dab::half_band,
-                                false,
-                                bench.symbols.bins() + bin);
-    return bench.symbols.to_samples();
-}
-
 } // namespace gr::dabradar::interference

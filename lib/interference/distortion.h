@@ -15,9 +15,9 @@ namespace gr::dabradar::interference {
  * them: with equal weights nothing aliases, as ahead of a filter, and with the first
  * alone all does, as in a converter.
  *
- * A mast that limits its peaks is no interference, and the tracker cancels its error.
- * Here it is taken off the rest only so that it is not mistaken for overload or impulses,
- * and does not hide another ensemble. Each mast may limit more or less.
+ * A mast that limits its peaks is no interference, but its error must be taken off the
+ * rest so that it is not mistaken for overload or impulses, and does not hide another
+ * ensemble. That spares the tracker the same work. Each mast may limit more or less.
  */
 class distortion
 {
@@ -42,13 +42,8 @@ public:
     //! Revises our symbols, and takes their limiters' error off the rest in the same
     //! pass.
     void revise(ensemble& ours, cfloat* rest);
-    //! Symbol m's samples, for these points and the part of the limiters' error that all
-    //! masts share.
-    const cfloat* with_shared_limiting(workbench& bench,
-                                       const ensemble& ours,
-                                       int m,
-                                       const cfloat* points) const;
 
+    bool took_limiting() const { return d_limiting_taken; }
     //! The power of a carrier that overload alone explains.
     float overload_power() const { return d_overload_power; }
 

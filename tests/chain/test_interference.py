@@ -112,6 +112,17 @@ def test_one_spark_between_surveys_is_caught():
     assert outcome.mean_snr_db > LIMIT_DB - 3
 
 
+def test_limiting_is_cancelled_once_when_interference_starts():
+    # The tracker has learnt the limiter by then, and must leave it to the canceller.
+    samples = samples_of(scene(2 * FRAMES + 1, clip_db=5))
+    spark = np.random.default_rng(1).normal(0, 10 * samples.std(), 400).view(complex)
+    samples[int(4.5 * FRAME) :][:200] += spark
+    outcome = receive(samples, cpi_frames=FRAMES)
+    assert causes(outcome)["impulses"]["cancelled"]
+    before, after = outcome.maps
+    assert after.floor_db < before.floor_db + 0.5
+
+
 def test_an_ensemble_that_starts_later_is_caught():
     # It is too steady for the alarm, so only the rise of the noise can call for a survey.
     fields = dict(frames=70, echoes=[], ppm=0, drift_hz_s=0)

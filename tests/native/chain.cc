@@ -164,14 +164,18 @@ TEST_CASE("every cause of interference is cancelled at once")
 
     dab::synchroniser sync;
     interference::canceller canceller(sync.samples());
-    signal windows(dab::frame_symbols * dab::fft_size);
+    signal symbols(dab::frame_symbols * dab::carriers);
+    const auto next_frame = [&] {
+        cfloat* windows = canceller.windows();
+        return sync.next_frame(windows ? windows : symbols.data(), nullptr, { !windows });
+    };
     for (int done = 0; done < length;) {
         done += sync.feed(&samples[done], length - done);
         if (done == length)
             sync.finish();
-        while (const auto frame = sync.next_frame(windows.data())) {
-            canceller.clean(*frame, windows.data());
-            CHECK(std::isfinite(dsp::energy(windows.data(), windows.size())));
+        while (const auto frame = next_frame()) {
+            canceller.clean(*frame, symbols.data());
+            CHECK(std::isfinite(dsp::energy(symbols.data(), symbols.size())));
         }
     }
     std::string cancelled;
@@ -203,34 +207,29 @@ TEST_CASE(
     "the lookout sees the noise rise by half a decibel, and nothing in steady noise")
 {
     constexpr float floor = 0.01;
-    const auto windows_with = [](float variance, unsigned seed) {
+    const auto symbols_with = [](float variance, unsigned seed) {
         const signal data = noise(dab::frame_symbols * dab::carriers, 1);
         const signal hiss = noise(data.size(), seed);
-        interference::symbol_transform transform;
-        signal windows, values(dab::carriers);
-        for (int m = 0, i = 0; m < dab::frame_symbols; m++) {
-            for (cfloat& value : values) {
-                const cfloat signs(std::copysign(1, data[i].real()),
-                                   std::copysign(1, data[i].imag()));
-                value = (signs * dab::alphabet_rotation(m) +
-                         std::sqrt(variance) * hiss[i++]) *
-                        std::sqrt(0.5f);
-            }
-            const cfloat* symbol = transform.to_samples(values.data());
-            windows.insert(windows.end(), symbol, symbol + dab::fft_size);
+        signal symbols(data.size());
+        for (size_t i = 0; i < symbols.size(); i++) {
+            const cfloat signs(std::copysign(1, data[i].real()),
+                               std::copysign(1, data[i].imag()));
+            const cfloat rotation = dab::alphabet_rotation(i / dab::carriers);
+            symbols[i] =
+                (signs * rotation + std::sqrt(variance) * hiss[i]) * std::sqrt(0.5f);
         }
-        return windows;
+        return symbols;
     };
     interference::lookout lookout;
-    const auto sees_change_in = [&](const signal& windows) {
+    const auto sees_change_in = [&](const signal& symbols) {
         bool seen = false;
         for (int frame = 0; frame < 64; frame++)
-            seen = lookout.sees_change(windows.data());
+            seen = lookout.sees_change(symbols.data());
         return seen;
     };
-    lookout.rest_on(windows_with(floor, 2).data(), floor);
-    CHECK_FALSE(sees_change_in(windows_with(floor, 3)));
-    CHECK(sees_change_in(windows_with(1.12f * floor, 4)));
+    lookout.rest_on(symbols_with(floor, 2).data(), floor);
+    CHECK_FALSE(sees_change_in(symbols_with(floor, 3)));
+    CHECK(sees_change_in(symbols_with(1.12f * floor, 4)));
 }
 
 TEST_CASE("a stream may end anywhere")
