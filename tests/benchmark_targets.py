@@ -13,15 +13,24 @@ import sys
 import tempfile
 import time
 import timeit
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import csi_oracle
+import invented_lists
 import numpy as np
 from gnuradio.dabradar import dabradar_python as core
+from gnuradio.dabradar.adsb.labeller import Labeller
 from gnuradio.dabradar.benchmark.chain import measure
+from gnuradio.dabradar.benchmark.cost import forget_peak_memory, peak_memory_mb
 from gnuradio.dabradar.benchmark.scenes import quiet
 from gnuradio.dabradar.model.settings import resolve
-from gnuradio.dabradar.simulation import StaticPath
+from gnuradio.dabradar.model.tuning import CHANNELS_HZ
+from gnuradio.dabradar.results.folder import RunFolder
+from gnuradio.dabradar.runs.follower import Follower
+from gnuradio.dabradar.simulation import StaticPath, random_neighbourhood
+from gnuradio.dabradar.simulation.peak_maps import neighbourhood_maps
 from gnuradio.dabradar.studies.symbols import simulate_symbols
 
 PRESETS = ("paper", "deep")
@@ -102,7 +111,62 @@ def first_map(loop, preset):
     print(f"{preset}: `dabradar process` writes its first map after {first_s:.2f} s")
 
 
+def after_detector(aircraft=20, rows=1000, minutes=1):
+    """The CPU time and the peak memory of following, files and pictures, on drawn maps.
+
+    The same minute of traffic comes again and again. The station has the city's masts, and
+    the list others all over a continent, of which half lack heights.
+    """
+    place, rng = random_neighbourhood(1, 12, aircraft, 4), np.random.default_rng(0)
+    power = rng.standard_exponential((1536, 1008), np.float32).T
+    axes = dict(range_m=np.linspace(0, 73.7e3, 1008), doppler_hz=np.linspace(-398, 398, 1536))
+    minute = [
+        replace(one, power=power, floor=np.ones(1536, np.float32), **axes)
+        for one in neighbourhood_maps(place, 60, rng)
+    ]
+    summary = {"source": {"name": "Drawn"}, "settings": {"freq_hz": place.freq_hz}}
+    with tempfile.TemporaryDirectory() as name, RunFolder(Path(name) / "run") as folder:
+        listed = invented_lists.write(
+            Path(name),
+            [
+                invented_lists.row(
+                    at_km, rng.choice(list(CHANNELS_HZ)), height=rng.choice([0, 90])
+                )
+                for at_km in rng.uniform(-2000, 2000, (rows, 2))
+            ],
+        )
+        station = replace(place.station(), transmitter_list=listed)
+        forget_peak_memory()
+        began_s = time.process_time()
+        follower = Follower(station, Labeller())
+        for n in range(minutes):
+            for one in minute:
+                folder.observe(follower.update(replace(one, time_s=one.time_s + 59.52 * n)))
+            folder.write_pictures(summary)
+        return time.process_time() - began_s, peak_memory_mb()
+
+
+def warm_after_detector(size):
+    after_detector(aircraft=1, rows=10)  # For what is loaded once.
+    return after_detector(**size)
+
+
+def ten_times():
+    """The least of three, each in its own process, so that none pays for what another left."""
+    sizes = [{}, {"aircraft": 200}, {"rows": 10_000}, {"minutes": 10}]
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+        rounds = [list(pool.map(warm_after_detector, sizes)) for _ in range(3)]
+    (usual_s, usual_mb), *larger = np.min(rounds, axis=0)
+    print(f"after the detector, a minute of a city: {usual_s:.2f} s, {usual_mb:.0f} MB")
+    for (what,), (cpu_s, peak_mb) in zip(sizes[1:], larger, strict=True):
+        print(
+            f"ten times the {what}: {cpu_s / usual_s:.2f} times the CPU, "
+            f"{peak_mb / usual_mb:.2f} times the peak memory"
+        )
+
+
 if __name__ == "__main__":
+    ten_times()
     for snr_db in (5, 30):
         posterior_tracker(snr_db)
     with tempfile.TemporaryDirectory() as folder:

@@ -303,13 +303,21 @@ std::vector<guess> make_guesses(const std::vector<mast>& masts,
     if (masts.size() < 2 || seeds.size() < 2)
         return {};
     guesser maker(masts, chances, pool, seeds);
-    std::minstd_rand random(draw * 2654435761u);
+    // A guess takes five numbers in a row. Each has a generator that leaps over the other
+    // four, so that none waits for another.
+    using one_step = std::minstd_rand;
+    constexpr uint64_t a = one_step::multiplier, modulus = one_step::modulus;
+    constexpr uint64_t leap = a * a * a % modulus * a % modulus * a % modulus;
+    one_step first(draw * 2654435761u);
+    uint64_t states[5] = { first(), first(), first(), first(), first() };
     const double all_pairs = std::pow(double(masts.size()) * seeds.size(), 2);
     for (int done = 0; done < std::min<double>(count, 10 * all_pairs); done += batch) {
         Eigen::Array<double, batch, 5> drawn;
         for (int n = 0; n < batch; n++)
-            for (int k = 0; k < 5; k++)
-                drawn(n, k) = int(random()) * (1 / (random.max() + 1.0));
+            for (int k = 0; k < 5; k++) {
+                drawn(n, k) = int(states[k]) * (1.0 / modulus);
+                states[k] = states[k] * leap % modulus;
+            }
         std::array<pairing, batch> pairs;
         for (int k = 0; k < 2; k++) {
             const auto seed = ranks_of(drawn.col(2 * k), seeds.size(), 20),

@@ -10,7 +10,6 @@ namespace {
 constexpr double jerk_m2_s5 = 2; //!< the acceleration wanders by 1.4 m/s^2 in a second
 //! The peak of an echo that sweeps in Doppler may lie anywhere along the sweep.
 constexpr double smear_share = 0.2;
-constexpr double far_sigmas = 10;
 } // namespace
 
 Eigen::Matrix3d white_jerk(double t)
@@ -65,8 +64,6 @@ double kalman::log_density(const point& seen, const Eigen::Matrix2d& noise) cons
 {
     const point miss = seen - state.head<2>();
     const Eigen::Matrix2d total = covariance.topLeftCorner<2, 2>() + noise;
-    if (miss[0] * miss[0] > far_sigmas * far_sigmas * total(0, 0))
-        return -INFINITY;
     const double distance2 = miss.dot(total.inverse() * miss);
     return -(distance2 + std::log(4 * pi * pi * total.determinant())) / 2;
 }

@@ -32,8 +32,14 @@ struct kalman {
     //! What its acceleration adds to the variance of a detection's rate.
     double smear(double interval_s) const;
     //! ln of the probability density, per m and m/s, of measuring this with such `noise`.
-    //! It is minus infinity far out.
     double log_density(const point& seen, const Eigen::Matrix2d& noise) const;
+    //! A quick test that the density is worth working out: the range is within ten
+    //! deviations.
+    bool may_reach(double range_m, double variance) const
+    {
+        return (range_m - state[0]) * (range_m - state[0]) <
+               100 * (covariance(0, 0) + variance);
+    }
 
     double time_s;
     Eigen::Vector3d state;

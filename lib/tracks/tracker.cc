@@ -143,7 +143,8 @@ std::vector<bool> tracker::associate(const map_view& map,
     };
     const auto claims = [&](const std::vector<target>& group) {
         const assignment pairs(group.size(), count, [&](int row, int n) {
-            return free[n] && group[row].shown
+            return group[row].filter.may_reach(points[n][0], variances[n][0]) &&
+                           free[n] && group[row].shown
                        ? fit(group[row], n) - clutter[n] - std::log(claim_odds)
                        : 0;
         });

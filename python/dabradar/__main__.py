@@ -25,11 +25,10 @@ def main() -> None:
     if sys.argv[1:] == ["doctor"]:
         sys.exit(_checkup().report())
     try:
-        cli = import_module("gnuradio.dabradar.cli")
+        import_module("gnuradio.dabradar.cli").main()
     except ImportError as error:
         cause = " ".join(str(error).split())
         sys.exit(f"dabradar: cannot start ({cause}); `dabradar doctor` says how to mend it")
-    cli.main()
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from gnuradio.dabradar.base.errors import RadarError
 from gnuradio.dabradar.benchmark import scenes
 from gnuradio.dabradar.benchmark.chain import WARM_MAPS, frames_needed, measure
 from gnuradio.dabradar.benchmark.cost import STAGES, Cost, least
-from gnuradio.dabradar.cli import bench as command
+from gnuradio.dabradar.cli.bench import bench as command
 from gnuradio.dabradar.cli.bench import verdict
 from gnuradio.dabradar.model.settings import resolve
 from gnuradio.dabradar.results.folder import RunFolder

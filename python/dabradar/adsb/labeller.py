@@ -2,9 +2,9 @@
 """Adds ADS-B's aircraft to each situation, names its tracks, and keeps the score."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any
 
+from ..base.frozen import changed
 from ..model.geometry import Site
 from ..model.situation import Situation
 from .comparison import Comparison
@@ -41,7 +41,7 @@ class Labeller:
             return situation
         time_s -= self.diagnosis.followed_s
         aircraft = self.traffic.predict(time_s, geometry, situation.radar_map.freq_hz)
-        return replace(situation, aircraft=aircraft)
+        return changed(situation, aircraft=aircraft)
 
     def examine(self, situation: Situation, receiver: Site | None) -> None:
         """Look for a wrong clock or place, in a situation that has its positions."""
@@ -55,7 +55,7 @@ class Labeller:
         aircraft, radar_map = situation.aircraft, situation.radar_map
         positions = self._names.give_targets(situation.positions, aircraft)
         tracks = self._names.give(situation.tracks, aircraft, radar_map.freq_hz)
-        situation = replace(situation, tracks=tracks, positions=positions)
+        situation = changed(situation, tracks=tracks, positions=positions)
         self.comparison.add(situation, radar_map.min_doppler_hz)
         return situation
 

@@ -2,12 +2,12 @@
 """Which echo belongs to which aircraft."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
+from ..base.frozen import changed
 from ..base.units import SPEED_OF_LIGHT_MPS
 from ..model.aircraft import Aircraft
 from ..model.geometry import LocalFrame, Site
@@ -76,12 +76,12 @@ def name_by_masts(tracks: Sequence[Track], aircraft: Sequence[Aircraft]) -> list
         distances2 = squared_distances(seen / MAST_GATE, expected / MAST_GATE)
         for row, column in assign(1 - distances2).items():
             one, echo = told[column]
-            named[row] = replace(_named(tracks[row], one), transmitter=echo.transmitter)
+            named[row] = changed(_named(tracks[row], one), transmitter=echo.transmitter)
     return named
 
 
 def _named(item: Named, one: Aircraft | None) -> Named:
-    return replace(item, icao=one.icao, callsign=one.callsign or None) if one else item
+    return changed(item, icao=one.icao, callsign=one.callsign or None) if one else item
 
 
 class Names:

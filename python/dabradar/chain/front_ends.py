@@ -17,7 +17,7 @@ class FrontEnd(Protocol):
     blocks: tuple[Any, ...]  # In series. The first takes every channel.
     csi_streams: int  # Each block's outputs: one, or the eigen-beam's and each antenna's.
 
-    def status(self) -> dict[str, Any]: ...
+    def status(self, profile: bool = True) -> dict[str, Any]: ...
 
 
 def _tracker(settings: Settings) -> Any:
@@ -41,8 +41,8 @@ class DabFrontEnd:
             self.blocks, self.csi_streams = (self._demod,), 1 + channels
         self._identity = IdentityReader()
 
-    def status(self) -> dict[str, Any]:
-        identity = self._identity.read(self._demod._observations())
+    def status(self, profile: bool = True) -> dict[str, Any]:
+        identity = self._identity.read(self._demod._observations(), profile)
         return {
             **self._demod.status(),
             "snr_db": self._demod.snr_db(),
@@ -65,7 +65,7 @@ class DvbtFrontEnd:
             )
         self.csi_streams = 1 if channels == 1 else 1 + channels
 
-    def status(self) -> dict[str, Any]:
+    def status(self, profile: bool = True) -> dict[str, Any]:
         demod, equaliser = self.blocks
         found = pmt.to_python(demod._format())
         return {

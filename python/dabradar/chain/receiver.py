@@ -76,4 +76,8 @@ class receiver(gr.hier_block2):
         `ensemble`, `transmitters` and `static_channel`, as docs/reference/identity.md has them.
         For DVB-T those are empty, and there are `dvbt` and `mer_db`, as in summary.json,
         and `dvbt2`, which is true if it hears DVB-T2 in place of DVB-T."""
-        return {"signal": self.settings.signal, **self._front_end.status()}
+        return self._status(profile=True)
+
+    def _status(self, profile: bool) -> dict[str, Any]:
+        """Without the `profile`, `static_channel` is None."""
+        return {"signal": self.settings.signal, **self._front_end.status(profile)}

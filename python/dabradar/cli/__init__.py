@@ -2,43 +2,38 @@
 """The `dabradar` command: one module a subcommand, and one place where errors become a line."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from importlib import import_module
 from typing import NoReturn
 
 import click
 
 from ..base.errors import RadarError
 from ..version import VERSION
-from .bench import bench
-from .demo import demo
-from .doctor import doctor
-from .live import live
-from .plan import plan
-from .process import process
-from .scan import scan
-from .setup import setup
-from .simulate import simulate
-from .study import study
 from .terminal import say
-from .train_code import train_code
 
-COMMANDS: list[click.Command] = [
-    bench,
-    demo,
-    doctor,
-    live,
-    plan,
-    process,
-    scan,
-    setup,
-    simulate,
-    study,
-    train_code,
-]
+
+class _Commands(Mapping[str, click.Command]):
+    """Each is loaded when it is asked for, since all together take a third of the start."""
+
+    _NAMES = "bench demo doctor live plan process scan setup simulate study train-code"
+
+    def __getitem__(self, name: str) -> click.Command:
+        if name not in list(self):
+            raise KeyError(name)
+        module = name.replace("-", "_")
+        command: click.Command = getattr(import_module(f".{module}", __name__), module)
+        return command
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._NAMES.split())
+
+    def __len__(self) -> int:
+        return len(self._NAMES.split())
 
 
 @click.group(
-    commands=COMMANDS,
+    commands=_Commands(),
     invoke_without_command=True,
     subcommand_metavar="COMMAND [ARGS]...",
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 99},

@@ -21,8 +21,8 @@ class IdentityReader:
         self._known: dict[str, tuple[Any, Any]] = {}
         self._lock = threading.Lock()
 
-    def read(self, observations: Any) -> dict[str, Any]:
-        """Any thread may call this."""
+    def read(self, observations: Any, profile: bool = True) -> dict[str, Any]:
+        """Any thread may call this. `static_channel` is most of the work, and needs `profile`."""
         name, masts = observations.ensemble(), observations.masts()
         with self._lock:
             for key, version, work_out in (
@@ -30,8 +30,8 @@ class IdentityReader:
                 ("transmitters", masts, lambda: as_transmitters(direct_paths(masts))),
                 (
                     "static_channel",
-                    observations.references_taken,
-                    lambda: _profile(observations.reference()),
+                    observations.references_taken if profile else None,
+                    lambda: _profile(observations.reference()) if profile else None,
                 ),
             ):
                 if key not in self._known or self._known[key][0] != version:

@@ -83,7 +83,6 @@ class RadarMap:
     def floor_db(self) -> float | None:
         if self.floor is None:
             return None
-        rising = np.sort(self.floor)  # np.median has several times the overhead.
-        return float(
-            10 * np.log10((rising[len(rising) // 2] + rising[(len(rising) - 1) // 2]) / 2)
-        )
+        middle = np.partition(self.floor, half := len(self.floor) // 2)  # np.median is slow.
+        below = middle[half] if len(middle) % 2 else middle[:half].max()
+        return float(10 * np.log10((below + middle[half]) / 2))

@@ -40,7 +40,7 @@ LAST_MAP_S = 60.0  # A day ends with the next one's first map or, without lock, 
 class Observer:
     """Whatever shows a run, such as the terminal or the page."""
 
-    wants_spectrum = False  # If so, a status without lock has the samples' `spectrum`.
+    wants_spectrum = False  # If so, a status has `static_channel` and, without lock, `spectrum`.
 
     def assume(self, assumptions: Sequence[str]) -> None:
         """What had to be guessed about the input."""

@@ -41,7 +41,7 @@ class MapStream:
         self._stopping = threading.Event()
 
     def status(self, feed: Feed) -> Status:
-        status = self._receiver.status() | vars(feed.delivery())
+        status = self._receiver._status(profile=bool(self.spectrum)) | vars(feed.delivery())
         if feed.clipped_share:
             status["clipped_samples"] = round(feed.clipped_share() * status["samples"])
         return status
