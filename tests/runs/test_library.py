@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 import pytest
-from gnuradio import dabradar
+from gnuradio import blocks, dabradar, gr
 from gnuradio.dabradar import RadarError
 from gnuradio.dabradar.adsb.sbs import line_of
 from gnuradio.dabradar.benchmark.cost import running_threads
@@ -24,6 +24,7 @@ from gnuradio.dabradar.simulation import (
     simulate,
 )
 from gnuradio.dabradar.station import Site
+from helpers import run
 from scipy.signal import resample
 
 ECHO = Echo(21_000, -150, -45)
@@ -99,6 +100,24 @@ def test_the_flowgraph_waits_for_its_reader_and_stops_when_the_loop_is_left(samp
         break
     assert not running_blocks()
     assert not list(maps)
+
+
+def test_maps_that_are_handed_over_are_those_of_the_stream_and_stay_so(samples):
+    settings = dict(preset="paper", cpi_frames=1, false_alarms_per_map=5)
+    graph, streamed = gr.top_block(), []
+    source, sink = blocks.vector_source_c(samples), dabradar.map_sink(streamed.append)
+    graph.connect(source, dabradar.receiver(SCENE.freq_hz, **settings), sink)
+    run(graph)
+    kept = {}
+    for n, (ours, theirs) in enumerate(
+        zip(dabradar.maps(samples, freq_hz=SCENE.freq_hz, **settings), streamed, strict=True)
+    ):
+        time.sleep(0.02)  # So that every block has to wait.
+        assert ours.detections == theirs.detections and np.array_equal(ours.power, theirs.power)
+        if n % 3 == 0:  # The others' memory is used again.
+            kept[n] = ours.power[1:]
+    assert len(kept) > 3
+    assert all(np.array_equal(power, streamed[n].power[1:]) for n, power in kept.items())
 
 
 def test_python_ends_cleanly_while_maps_are_unread(samples, tmp_path):
