@@ -27,6 +27,14 @@ float echo_gain_of(const ensemble& other)
     return 1 - std::min(usual.doubt / (usual.noise + 1e-20f), 0.75f) * fft_size /
                    symbol_length;
 }
+
+float carrier_power(const cfloat* bins)
+{
+    float energy = 0;
+    for (const half_band at : half_bands)
+        energy += dsp::energy(bins + at.bin, dab::half_band);
+    return energy / carriers;
+}
 } // namespace
 
 canceller::canceller(const dab::sample_window& samples)
@@ -209,7 +217,7 @@ void canceller::weigh_blanking()
     const auto on_carriers = [&] {
         float sum = 0;
         for (int m = 0; m < frame_symbols; m++)
-            sum += rest_power(m);
+            sum += d_symbol_powers[m] = rest_power(m);
         return sum / frame_symbols;
     };
     d_blanker.give_back(d_rest.data());
@@ -305,12 +313,7 @@ float canceller::echo_gain(const ensemble* without) const
 //! The mean power of a carrier in what is left of symbol m.
 float canceller::rest_power(int m)
 {
-    const cfloat* bins =
-        d_crew.bench().symbols.to_bins(&d_rest[origin + m * symbol_length], d_advance);
-    float energy = 0;
-    for (const half_band at : half_bands)
-        energy += dsp::energy(bins + at.bin, dab::half_band);
-    return energy / carriers;
+    return carrier_power(d_crew.bench().symbols.to_bins(&d_rest[origin + m * symbol_length], d_advance));
 }
 
 void canceller::measure_rest()
@@ -326,21 +329,14 @@ float canceller::floor(float gain) const
     return d_rest_power / (gain * gain) + d_ours.usual().doubt;
 }
 
-// A symbol that a long burst has drowned counts by the inverse of its noise.
-float canceller::weigh_symbols()
+//! The mean power of a carrier that long bursts add, which write() takes off.
+float canceller::drowned_power() const
 {
-    std::array<float, frame_symbols> energies;
-    for (int m = 0; m < frame_symbols; m++)
-        energies[m] =
-            dsp::energy(&d_rest[origin + m * symbol_length - d_advance], fft_size);
-    const float usual = median(energies);
-    float drowned = 0;
-    for (int m = 0; m < frame_symbols; m++) {
-        d_weights[m] = energies[m] > 2 * usual ? usual / energies[m] : 1;
-        if (energies[m] > drowning_level * usual) // but perhaps beside our carriers
-            drowned += std::max(rest_power(m) - d_rest_power, 0.f);
-    }
-    return drowned / frame_symbols;
+    const float usual = median(d_symbol_powers);
+    float sum = 0;
+    for (const float power : d_symbol_powers)
+        sum += power > drowning_level * usual ? power : 0;
+    return sum / frame_symbols;
 }
 
 account canceller::take_account()
@@ -349,7 +345,7 @@ account canceller::take_account()
     const auto& ours = d_ours.usual();
     account now{ ours.signal, floor(echo_gain()) };
     const auto blanked = d_blanker.power(d_advance, d_ours);
-    const float drowned = weigh_symbols();
+    const float drowned = drowned_power();
     now.level[impulses] = d_blanking_yield * blanked.sparks + drowned;
     now.removed[impulses] = d_blanking_yield * blanked.all + drowned;
     now.level[overload] = now.removed[overload] = d_distortion.overload_power();
@@ -378,8 +374,11 @@ void canceller::write(cfloat* symbols)
     const float gain = echo_gain();
     d_crew.share(frame_symbols, [&](workbench& bench, int begin, int end) {
         for (int m = begin; m < end; m++) {
-            // Hard decisions take the place of the rest that a low weight leaves out.
-            const float weight = d_weights[m];
+            const cfloat* bins = bench.symbols.to_bins(&d_rest[origin + m * symbol_length], d_advance);
+            // A symbol that a long burst has drowned counts by the inverse of its noise,
+            // and hard decisions take the place of the rest that this leaves out.
+            const float power = d_symbol_powers[m] = carrier_power(bins);
+            const float weight = power > 2 * d_rest_power ? d_rest_power / power : 1;
             const cfloat* points = d_ours.means(m);
             if (weight < 1) {
                 d_ours.harden(m, weight, bench.values.data());
@@ -388,8 +387,6 @@ void canceller::write(cfloat* symbols)
             cfloat* out = symbols + m * carriers;
             kernels::multiply_complex(points, d_ours.channel_of(m), 1, carriers, out);
             // Scaled, so that echoes keep their level and the floor tells the truth.
-            const cfloat* bins =
-                bench.symbols.to_bins(&d_rest[origin + m * symbol_length], d_advance);
             for (const auto [c, bin] : half_bands)
                 kernels::add_weighted(
                     out + c, weight / gain, bins + bin, dab::half_band, out + c);

@@ -52,8 +52,7 @@ private:
     void follow(bool exactly);
     void look_for_ensembles();
     void drop_useless_ensembles();
-    //! Sets d_weights, and returns the mean power of a carrier that they take off.
-    float weigh_symbols();
+    float drowned_power() const;
     account take_account();
     float echo_gain(const ensemble* without = nullptr) const;
     float rest_power(int m);
@@ -66,8 +65,9 @@ private:
     crew d_crew;
     samples d_windows = samples(frame_symbols * fft_size);
     samples d_received, d_rest;
-    float d_rest_power = 0;                     //!< of a carrier, in a usual symbol
-    std::array<float, frame_symbols> d_weights; //!< of the symbols
+    // Powers of a carrier in the rest.
+    float d_rest_power = 0; //!< of a usual symbol
+    std::array<float, frame_symbols> d_symbol_powers{}; //!< as last surveyed or written
     int d_advance = 0;
 
     ensemble d_ours;
