@@ -313,7 +313,8 @@ float canceller::echo_gain(const ensemble* without) const
 //! The mean power of a carrier in what is left of symbol m.
 float canceller::rest_power(int m)
 {
-    return carrier_power(d_crew.bench().symbols.to_bins(&d_rest[origin + m * symbol_length], d_advance));
+    return carrier_power(
+        d_crew.bench().symbols.to_bins(&d_rest[origin + m * symbol_length], d_advance));
 }
 
 void canceller::measure_rest()
@@ -374,7 +375,8 @@ void canceller::write(cfloat* symbols)
     const float gain = echo_gain();
     d_crew.share(frame_symbols, [&](workbench& bench, int begin, int end) {
         for (int m = begin; m < end; m++) {
-            const cfloat* bins = bench.symbols.to_bins(&d_rest[origin + m * symbol_length], d_advance);
+            const cfloat* bins =
+                bench.symbols.to_bins(&d_rest[origin + m * symbol_length], d_advance);
             // A symbol that a long burst has drowned counts by the inverse of its noise,
             // and hard decisions take the place of the rest that this leaves out.
             const float power = d_symbol_powers[m] = carrier_power(bins);

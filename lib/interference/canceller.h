@@ -66,7 +66,7 @@ private:
     samples d_windows = samples(frame_symbols * fft_size);
     samples d_received, d_rest;
     // Powers of a carrier in the rest.
-    float d_rest_power = 0; //!< of a usual symbol
+    float d_rest_power = 0;                             //!< of a usual symbol
     std::array<float, frame_symbols> d_symbol_powers{}; //!< as last surveyed or written
     int d_advance = 0;
 

@@ -140,19 +140,17 @@ void ensemble::decide_block(const cfloat* rest, int block)
         return;
     d_channel.combine(d_gains[block], d_now.data());
     std::fill(d_error.begin(), d_error.end(), 0);
+    int data_symbols = 0;
     for (const int n : members) {
-        const cfloat* bins = receive(d_crew.bench(), rest, n);
         cfloat* mean = &d_means[n * carriers];
+        // Another ensemble's reference may lie on this one, and mislead the gains.
         if (d_symbols[n].number == 0) {
             std::copy_n(dab::phase_reference().data(), carriers, mean);
-            kernels::subtract(d_error.data(), d_now.data(), carriers, d_error.data());
-            for (const auto [c, bin] : half_bands)
-                for (int i = 0; i < dab::half_band; i++)
-                    d_error[c + i] += bins[bin + i] * std::conj(mean[c + i]);
             continue;
         }
+        data_symbols++;
         decide_symbol(n,
-                      bins,
+                      receive(d_crew.bench(), rest, n),
                       d_now.data(),
                       d_hidden_noise,
                       [&](half_band at, kernels::evidence seen) {
@@ -162,7 +160,8 @@ void ensemble::decide_block(const cfloat* rest, int block)
                                                      &d_error[at.carrier]);
                       });
     }
-    d_channel.correct(d_error.data(), members.size(), d_gains[block]);
+    if (data_symbols > 0)
+        d_channel.correct(d_error.data(), data_symbols, d_gains[block]);
     d_channel.combine(d_gains[block], &d_block_channels[block * carriers]);
 }
 
