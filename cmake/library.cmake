@@ -28,7 +28,8 @@ function(configure_kernels target)
   endif()
   list(JOIN unused | unused)
   target_compile_definitions(${target} PUBLIC "HWY_DISABLED_TARGETS=(${unused})")
-  # No NaN reaches a complex product, so the checks for one are left out.
-  target_compile_options(${target} PRIVATE -fno-math-errno
+  # No NaN reaches a complex product, so the checks for one are left out. Nothing traps either,
+  # which lets loops with comparisons be vectorised.
+  target_compile_options(${target} PRIVATE -fno-math-errno -fno-trapping-math
     $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range -fno-semantic-interposition -Wno-psabi>)
 endfunction()

@@ -45,7 +45,8 @@ public:
                      gr_vector_void_star& out) override
     {
         return this->guard(this->d_logger, [&] {
-            const bool ended = feed_input(*this, d_sync, in[0], available[0]);
+            const bool ended = consume_taken(
+                *this, d_sync, feed(static_cast<const cfloat*>(in[0]), available[0]));
             const auto frame = write_frame(static_cast<cfloat*>(out[0]));
             d_drained = ended && !frame;
             if (frame) {
@@ -63,6 +64,10 @@ public:
     }
 
 protected:
+    virtual int feed(const cfloat* in, int available)
+    {
+        return d_sync.feed(in, available);
+    }
     virtual std::optional<dab::frame_info> write_frame(cfloat* out) = 0;
     void add_tag(const pmt::pmt_t& key, const pmt::pmt_t& value)
     {
@@ -107,6 +112,12 @@ public:
             d_canceller.emplace(d_sync.samples());
     }
 
+    void decode_for(std::shared_ptr<iq_file_source> source) override
+    {
+        source->leave_undecoded();
+        d_source = std::move(source);
+    }
+
     double snr_db() const override { return d_snr.mean_db(); }
     std::vector<interference::finding> findings() const override
     {
@@ -114,6 +125,15 @@ public:
     }
 
 private:
+    int feed(const cfloat* in, int available) override
+    {
+        if (!d_source)
+            return d_sync.feed(in, available);
+        return d_sync.feed(available, [&](int skipped, int count, cfloat* to) {
+            d_source->decode(nitems_read(0) + skipped, count, to);
+        });
+    }
+
     std::optional<dab::frame_info> write_frame(cfloat* out) override
     {
         cfloat* const windows = d_canceller ? d_canceller->windows() : nullptr;
@@ -137,6 +157,7 @@ private:
         return frame;
     }
 
+    std::shared_ptr<iq_file_source> d_source;
     std::optional<interference::canceller> d_canceller;
     std::vector<interference::finding> d_findings;
     dab::demodulator d_meter;

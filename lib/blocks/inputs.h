@@ -23,16 +23,24 @@ inline bool is_the_rest(const gr::block& block, int items, int port = 0)
            detail->input(port)->items_available() == items;
 }
 
-//! Consumes what `taker` takes. If that was the last, it finishes `taker` and is true.
+//! Consumes what `taker` has taken. If that was the last, it finishes `taker` and is
+//! true.
 template <class Taker>
-bool feed_input(gr::block& block, Taker& taker, const void* in, int available)
+bool consume_taken(gr::block& block, Taker& taker, int taken)
 {
-    const int taken = taker.feed(static_cast<const cfloat*>(in), available);
     const bool ended = is_the_rest(block, taken);
     block.consume_each(taken);
     if (ended)
         taker.finish();
     return ended;
+}
+
+//! The same for what it takes of `in`.
+template <class Taker>
+bool feed_input(gr::block& block, Taker& taker, const void* in, int available)
+{
+    return consume_taken(
+        block, taker, taker.feed(static_cast<const cfloat*>(in), available));
 }
 
 //! Whether a channel has given its last sample. The others' are then of no use.

@@ -3,6 +3,8 @@
 #include "dsp/require.h"
 #include <cstring>
 #include <fcntl.h>
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
 #include <gnuradio/io_signature.h>
 #include <poll.h>
 #include <unistd.h>
@@ -38,6 +40,30 @@ iq_file_source::iq_file_source(int fd,
 
 iq_file_source::~iq_file_source() { close(d_fd); }
 
+void iq_file_source::leave_undecoded()
+{
+    d_decodes = false;
+    // Items that are never written take no cache, so the threads can meet less often.
+    d_min_output_buffer.assign(1, 16 * most_samples);
+    fcntl(d_fd, F_SETPIPE_SZ, 8 * most_samples); // which fails unless it is a pipe
+}
+
+bool iq_file_source::start()
+{
+    if (!d_decodes)
+        d_bytes.resize(size_t(detail()->output(0)->bufsize()) * d_decoder.sample_bytes());
+    return true;
+}
+
+void iq_file_source::decode(int64_t first, int samples, cfloat* out) const
+{
+    for (int done = 0, n; done < samples; done += n) {
+        const int64_t at = (first + done) % ring_samples();
+        n = std::min<int64_t>(samples - done, ring_samples() - at);
+        d_decoder.decode(&d_bytes[at * d_decoder.sample_bytes()], n, out + done);
+    }
+}
+
 int iq_file_source::work(int room, gr_vector_const_void_star&, gr_vector_void_star& out)
 {
     return guard(d_logger, [&] { return fill(static_cast<cfloat*>(out[0]), room); });
@@ -53,10 +79,11 @@ int iq_file_source::fill(cfloat* out, int room)
         return 0;
 
     const int sample_bytes = d_decoder.sample_bytes();
-    const size_t wanted =
-        std::min<int64_t>(std::min(room, most_samples) * sample_bytes - d_held_bytes,
-                          d_length_bytes - d_done_bytes);
-    uint8_t* to = d_bytes.data() + d_held_bytes;
+    const int64_t at = d_samples_read % ring_samples();
+    const size_t wanted = std::min<int64_t>(
+        std::min<int64_t>(room, ring_samples() - at) * sample_bytes - d_held_bytes,
+        d_length_bytes - d_done_bytes);
+    uint8_t* to = &d_bytes[at * sample_bytes + d_held_bytes];
     const ssize_t got =
         replaying    ? ssize_t(d_first_bytes.copy(
                         reinterpret_cast<char*>(to), wanted, d_done_bytes))
@@ -76,9 +103,9 @@ int iq_file_source::fill(cfloat* out, int room)
     d_done_bytes += got;
     d_held_bytes += got;
     const int samples = static_cast<int>(d_held_bytes / sample_bytes);
-    d_decoder.decode(d_bytes.data(), samples, out);
     d_held_bytes %= sample_bytes;
-    std::memmove(d_bytes.data(), d_bytes.data() + samples * sample_bytes, d_held_bytes);
+    if (d_decodes)
+        decode(d_samples_read, samples, out);
     d_samples_read += samples;
     return samples;
 }

@@ -29,10 +29,21 @@ public:
 
     int64_t samples_read() const { return d_samples_read; }
 
+    /*!
+     * For a stream with one reader, before it starts. Its items are then left unwritten,
+     * and only count the samples. The reader calls decode() for them instead, so that
+     * 8-bit samples cross from one thread to the other at a quarter of the size.
+     */
+    void leave_undecoded();
+    //! Of items that have been produced and not yet consumed.
+    void decode(int64_t first, int samples, cfloat* out) const;
+
+    bool start() override;
     int work(int room, gr_vector_const_void_star&, gr_vector_void_star& out) override;
 
 private:
     int fill(cfloat* out, int room);
+    int64_t ring_samples() const { return d_bytes.size() / d_decoder.sample_bytes(); }
 
     const int d_fd;
     const bool d_seekable, d_repeat;
@@ -40,8 +51,9 @@ private:
     const int64_t d_offset_bytes, d_length_bytes;
     std::string d_first_bytes;
     int64_t d_done_bytes = 0;
-    std::vector<uint8_t> d_bytes;
-    size_t d_held_bytes = 0; //!< of a sample that a read cut in two
+    bool d_decodes = true;
+    std::vector<uint8_t> d_bytes; //!< a ring
+    size_t d_held_bytes = 0;      //!< of a sample that a read cut in two
     std::atomic<int64_t> d_samples_read = 0;
 };
 

@@ -2,6 +2,7 @@
 // What `receiver` is made of, besides the public blocks.
 #pragma once
 
+#include "blocks/iq_file_source.h"
 #include "csi/tracker.h"
 #include "interference/ledger.h"
 #include <gnuradio/dabradar/frame_sync.h>
@@ -22,6 +23,9 @@ class dab_demod : public frame_sync
 {
 public:
     static std::shared_ptr<dab_demod> make(bool cancel_interference);
+
+    //! Before it starts, if it is this source's only reader: see leave_undecoded().
+    virtual void decode_for(std::shared_ptr<iq_file_source> source) = 0;
 
     virtual double snr_db() const = 0;
     virtual std::vector<interference::finding> findings() const = 0;

@@ -3,6 +3,7 @@
 #include "dab/mode_i.h"
 #include "dsp/taper.h"
 #include "kernels/cells.h"
+#include "kernels/samples.h"
 #include <algorithm>
 #include <numeric>
 
@@ -18,20 +19,21 @@ peak climb(const std::vector<cfloat>& series, int size, double delay)
 {
     const int terms = series.size();
     const double fundamental = 2 * pi / size;
+    // The derivatives' weights: 1, omega and its square.
+    std::vector<cfloat> turned(terms), weights(3 * terms);
+    for (int l = 1; l < terms; l++) {
+        const float omega = l * fundamental;
+        weights[l] = 1, weights[terms + l] = omega,
+        weights[2 * terms + l] = omega * omega;
+    }
     double height = 0;
     for (int iteration = 0; iteration < 3; iteration++) {
-        const cdouble turn = phasor(delay / size);
-        cdouble now = 1;
-        double slope = 0, curvature = 0;
-        height = 0;
-        for (int l = 1; l < terms; l++) {
-            now *= turn;
-            const cdouble term = cdouble(series[l]) * now;
-            const double omega = l * fundamental;
-            height += term.real();
-            slope -= omega * term.imag();
-            curvature -= omega * omega * term.real();
-        }
+        kernels::rotate(series.data(), terms, 0, delay / size, turned.data());
+        const auto sum = [&](int order) {
+            return dsp::inner(turned.data(), &weights[order * terms], terms);
+        };
+        height = sum(0).real();
+        const double slope = -sum(1).imag(), curvature = -sum(2).real();
         if (!(curvature < 0))
             break;
         delay -= std::clamp(slope / curvature, -0.5, 0.5);
@@ -41,7 +43,8 @@ peak climb(const std::vector<cfloat>& series, int size, double delay)
 
 double highest_delay(const dsp::buffer<float>& power)
 {
-    const auto highest = std::max_element(power.begin(), power.end()) - power.begin();
+    const float most = kernels::highest(power.data(), power.size());
+    const auto highest = std::find(power.begin(), power.end(), most) - power.begin();
     return dsp::unwrap(static_cast<int>(highest), power.size()) / 2.0;
 }
 
@@ -84,7 +87,7 @@ void delay_profile::show(const cfloat* channel)
         d_inverse.in[d_numbers[c] + (d_numbers[c] < 0 ? points() : 0)] =
             channel[c] * d_taper[c];
     d_inverse.run();
-    volk_32fc_magnitude_squared_32f(d_power.data(), d_inverse.out.data(), points());
+    kernels::powers(d_inverse.out.data(), 1, points(), d_power.data());
     std::copy(d_power.begin(), d_power.end(), d_forward.in.begin());
     d_forward.run();
     d_shown.assign(d_forward.out.begin(), d_forward.out.begin() + terms());
@@ -120,10 +123,10 @@ delay_profile::match delay_profile::compare()
 void delay_profile::remember(double delay, float weight)
 {
     d_remembered.resize(terms());
-    const cdouble turn = phasor(delay / d_size);
-    cdouble now = 1;
-    for (int l = 0; l < terms(); l++, now *= turn)
-        d_remembered[l] += weight * (d_shown[l] * cfloat(now) - d_remembered[l]);
+    std::vector<cfloat> moved(terms());
+    kernels::rotate(d_shown.data(), terms(), 0, delay / d_size, moved.data());
+    for (int l = 0; l < terms(); l++)
+        d_remembered[l] += weight * (moved[l] - d_remembered[l]);
 }
 
 double delay_profile::zero_error() const
@@ -141,7 +144,7 @@ int delay_profile::best_advance()
     for (auto& power : d_power)
         power = std::abs(power);
     const float noise = kernels::noise_mean(d_power.data(), points());
-    const float strongest = *std::max_element(d_power.begin(), d_power.end());
+    const float strongest = kernels::highest(d_power.data(), points());
     const float significant = std::max(15 * noise, 1e-5f * strongest);
 
     // A path that overhangs the guard by n samples turns 2 n / d_size of its power into

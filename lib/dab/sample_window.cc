@@ -24,17 +24,30 @@ sample_window::sample_window(int capacity) : d_samples(capacity + 2 * slack) {}
 
 int sample_window::append(const cfloat* in, int n)
 {
-    const int held = static_cast<int>(d_end - d_begin);
-    n = std::min(n, static_cast<int>(d_samples.size()) - 2 * slack - held);
-    const int64_t unusable_before = d_health.unusable;
-    kernels::copy_usable(as_floats(in), 2 * n, as_floats(place(d_end)), d_health);
-    if (d_health.unusable > unusable_before)
-        d_bad_samples += std::inner_product(
-            in, in + n, place(d_end), 0, std::plus<>(), std::not_equal_to<>());
+    return append(n, [&](int skipped, int count, cfloat* to) {
+        std::copy_n(in + skipped, count, to);
+    });
+}
+
+void sample_window::admit(int n)
+{
+    cfloat* const fresh = place(d_end);
+    if (!kernels::all_ordinary(as_floats(fresh), 2 * n)) {
+        d_unchecked.assign(fresh, fresh + n);
+        const int64_t unusable_before = d_health.unusable;
+        kernels::copy_usable(
+            as_floats(d_unchecked.data()), 2 * n, as_floats(fresh), d_health);
+        if (d_health.unusable > unusable_before)
+            d_bad_samples += std::inner_product(fresh,
+                                                fresh + n,
+                                                d_unchecked.data(),
+                                                0,
+                                                std::plus<>(),
+                                                std::not_equal_to<>());
+    }
     d_end += n;
     if (rejects_neighbours())
         filter_up_to(d_end - filter_reach);
-    return n;
 }
 
 void sample_window::discard_before(int64_t sample)

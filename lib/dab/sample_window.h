@@ -19,6 +19,19 @@ public:
 
     //! Takes as many of n samples as there is room for, and returns how many.
     int append(const cfloat* in, int n);
+    //! The same for samples that write(skipped, count, to) puts straight into their
+    //! place.
+    template <class Write>
+    int append(int n, Write write)
+    {
+        constexpr int piece = 2048; // so that it is checked while in the first cache
+        n = std::min(n, room());
+        for (int done = 0; done < n; done += piece) {
+            write(done, std::min(piece, n - done), place(d_end));
+            admit(std::min(piece, n - done));
+        }
+        return n;
+    }
     //! Forgets what lies more than `slack` before this sample.
     void discard_before(int64_t sample);
     //! Call once nothing more will come.
@@ -50,9 +63,12 @@ private:
     {
         return d_samples.data() + slack + (sample - d_begin);
     }
+    int room() const { return int(d_samples.size() - 2 * slack - (d_end - d_begin)); }
+    //! Checks and filters the n samples after the end, and moves that past them.
+    void admit(int n);
     void filter_up_to(int64_t end);
 
-    dsp::buffer<cfloat> d_samples;
+    dsp::buffer<cfloat> d_samples, d_unchecked;
     int64_t d_begin = 0, d_end = 0;
     kernels::sample_health d_health;
     int64_t d_bad_samples = 0;

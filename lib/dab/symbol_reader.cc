@@ -10,7 +10,7 @@ using kernels::resampler_block;
 
 namespace {
 constexpr int lead = dsp::interpolator_reach + 2;
-constexpr int span = round_up(fft_size + 2 * lead, 32);
+constexpr int span = round_up(fft_size + 2 * lead);
 constexpr int matched_length = guard_length - guard_length % vector_multiple;
 
 cdouble summed_product(const guard_match& match)

@@ -38,11 +38,15 @@ int64_t synchroniser::needed_end() const
     return d_clock.sample_at(frame_length + fft_size + spare);
 }
 
-int synchroniser::feed(const cfloat* in, int n)
+int synchroniser::make_room(int n)
 {
     d_samples.discard_before(d_keep_from);
-    return d_samples.append(in,
-                            std::clamp<int64_t>(needed_end() - d_samples.end(), 0, n));
+    return std::clamp<int64_t>(wanted(), 0, n);
+}
+
+int synchroniser::feed(const cfloat* in, int n)
+{
+    return d_samples.append(in, make_room(n));
 }
 
 void synchroniser::finish() { d_finished = true; }

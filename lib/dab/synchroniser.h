@@ -33,6 +33,12 @@ public:
 
     //! Takes as many of n samples as the next frame needs, and returns how many.
     int feed(const cfloat* in, int n);
+    //! The same, by sample_window::append's `write`.
+    template <class Write>
+    int feed(int n, Write write)
+    {
+        return d_samples.append(make_room(n), write);
+    }
     //! How many samples that is.
     int64_t wanted() const { return needed_end() - d_samples.end(); }
     //! The samples before this one are done with.
@@ -53,6 +59,8 @@ private:
     enum class verdict { confirmed, unconfirmed, broken };
 
     int64_t needed_end() const;
+    //! Returns how many of n samples are wanted.
+    int make_room(int n);
     void search();
     verdict measure_frame();
     frame_info emit(cfloat* out, const symbol_form& form);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstring>
 #include <limits>
+#include <vector>
 
 namespace gr::dabradar::dsp {
 
@@ -63,11 +64,15 @@ sample_decoder::sample_decoder(const std::string& type, bool big_endian, bool sw
     require(d_convert, "unknown sample type '" + type + "'");
 }
 
-void sample_decoder::decode(uint8_t* bytes, int samples, cfloat* out) const
+void sample_decoder::decode(const uint8_t* bytes, int samples, cfloat* out) const
 {
-    if (d_big_endian)
-        for (int i = 0; i < 2 * samples; i++)
-            std::reverse(bytes + i * d_value_bytes, bytes + (i + 1) * d_value_bytes);
+    std::vector<uint8_t> reversed;
+    if (d_big_endian) {
+        reversed.resize(size_t(samples) * sample_bytes());
+        for (size_t at = 0; at < reversed.size(); at += d_value_bytes)
+            std::reverse_copy(bytes + at, bytes + at + d_value_bytes, &reversed[at]);
+        bytes = reversed.data();
+    }
     d_convert(bytes, 2 * samples, as_floats(out));
     if (d_swap_iq)
         for (int i = 0; i < samples; i++)

@@ -15,8 +15,7 @@ public:
     sample_decoder(const std::string& type, bool big_endian, bool swap_iq);
 
     int sample_bytes() const { return 2 * d_value_bytes; }
-    //! May reorder `bytes`.
-    void decode(uint8_t* bytes, int samples, cfloat* out) const;
+    void decode(const uint8_t* bytes, int samples, cfloat* out) const;
 
 private:
     int d_value_bytes = 0;

@@ -5,6 +5,7 @@
 #include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace gr::dabradar::faint {
 
@@ -19,6 +20,44 @@ constexpr float gate_sigmas = 3.5f;
 constexpr float least_log_odds = -12.5f, most_log_odds = 13, fork_log_odds = 5;
 constexpr size_t most_paths = 12'000;
 constexpr double longest_step_s = 4;
+
+//! Finds a rate among peaks that are sorted by it, and spread about evenly.
+class rate_index
+{
+public:
+    explicit rate_index(const std::vector<peak>& peaks)
+        : d_peaks(peaks),
+          d_firsts(peaks.size() + 2)
+    {
+        if (peaks.empty())
+            return;
+        d_least_mps = peaks.front().rate_mps;
+        d_per_mps = peaks.size() / (peaks.back().rate_mps - d_least_mps + 1);
+        for (const peak& one : peaks)
+            d_firsts[bin_of(one.rate_mps) + 1]++;
+        std::partial_sum(d_firsts.begin(), d_firsts.end(), d_firsts.begin());
+    }
+
+    //! The first peak with at least this rate.
+    size_t first_from(float rate_mps) const
+    {
+        size_t n = d_firsts[bin_of(rate_mps)];
+        while (n < d_peaks.size() && d_peaks[n].rate_mps < rate_mps)
+            n++;
+        return n;
+    }
+
+private:
+    size_t bin_of(float rate_mps) const
+    {
+        return std::min<float>(d_peaks.size(),
+                               std::max(0.f, (rate_mps - d_least_mps) * d_per_mps));
+    }
+
+    const std::vector<peak>& d_peaks;
+    std::vector<int> d_firsts;
+    float d_least_mps = 0, d_per_mps = 0;
+};
 } // namespace
 
 // A field of noise has (pi / 6) (2 L - 1) exp(-L) peaks over L in each cell. A faint
@@ -94,13 +133,12 @@ void path_integrator::update(const map_scale& scale, std::vector<peak>& peaks)
         Eigen::Matrix2f inverse; //!< of the miss's covariance
     };
     std::vector<branch> branches;
+    const rate_index index(peaks);
     const Eigen::Vector2f widest = variances(least_snr);
     for (const path& one : paths) {
         const Eigen::Vector2f reach =
             gate_sigmas * (one.covariance.diagonal().head<2>() + widest).cwiseSqrt();
-        auto at = std::partition_point(peaks.begin(), peaks.end(), [&](const peak& p) {
-            return p.rate_mps < one.state[1] - reach[1];
-        });
+        auto at = peaks.begin() + index.first_from(one.state[1] - reach[1]);
         const float loss = weight * std::log(1 - shown);
         float best_gain = loss;
         branches.clear();

@@ -61,9 +61,12 @@ std::vector<peak> search::update(const radar::map& cells, const radar::findings&
     const double blind_hz =
         std::max(d_min_doppler_hz, 2 * doppler.mainlobe() * doppler.step);
 
+    auto places =
+        radar::peak_finder(cells, found.floor, least_snr, blind_hz).all(most_peaks);
     std::vector<entry> entries;
-    for (const radar::peak& at :
-         radar::peak_finder(cells, found.floor, least_snr, blind_hz).all(most_peaks)) {
+    entries.reserve(places.size());
+    std::reverse(places.begin(), places.end()); // nearly in the order wanted
+    for (const radar::peak& at : places) {
         const float snr = at.power / found.floor[at.doppler_cell] /
                           d_floor.excess(at.range_cell, at.doppler_cell);
         const float tries = snr > refocused_snr ? cells.trials : 1;
@@ -76,7 +79,7 @@ std::vector<peak> search::update(const radar::map& cells, const radar::findings&
                                 at,
                                 false });
     }
-    std::sort(entries.begin(), entries.end(), [](auto& a, auto& b) {
+    std::stable_sort(entries.begin(), entries.end(), [](auto& a, auto& b) {
         return a.place.doppler > b.place.doppler;
     });
 

@@ -166,12 +166,14 @@ std::vector<int> null_history::offsets(int sub_id)
     std::fill(d_over_time.in.begin(), d_over_time.in.end(), 0);
     for (int i = 0; i < comb_values; i++) {
         for (const sounding& one : d_kept)
-            d_over_time.in[one.slot % slots] =
+            d_over_time.in[size_t(one.slot) % slots] =
                 one.null[carrier_index(sub_id, i)] / one.noise;
         d_over_time.run();
-        const float scale = 1 / (sum * sum * variance[i]);
+        std::array<float, slots> own;
+        kernels::powers(
+            d_over_time.out.data(), 1 / (sum * sum * variance[i]), slots, own.data());
         for (int f = 0; f < slots; f++)
-            power[f] += std::norm(d_over_time.out[f]) * scale;
+            power[f] += own[f];
     }
 
     constexpr float clear = 40;

@@ -66,6 +66,7 @@ symbol_fit posterior_predict(const posterior_band& band_in,
             neighbours,
             splat(alpha / 2),
             mul(load(band.channel, i), splat(1 - alpha)));
+        __builtin_prefetch(received + 2 * band.n + i, 0, 2); // of the next symbol
         const cvec y = mul(load(received + i), splat(turn));
         store(predicted, band.predicted, i);
         store(y, band.turned, i);
@@ -89,6 +90,7 @@ gain_sums posterior_update(const posterior_band& band_in, const posterior_step& 
     const auto fuse = [&](int i, cvec innovation, vec k, vec g) HWY_ATTR {
         const cvec predicted = load(band.predicted, i);
         store(mul_add(innovation, k, predicted), band.channel, i);
+        __builtin_prefetch(step.sensing + 2 * band.n + i, 0, 2); // of the next symbol
         store(mul_add(innovation, g, predicted), step.sensing + i);
         sum_k = sum_k + k;
         sum_g = sum_g + g;

@@ -2,6 +2,7 @@
 #include "kernels/samples.h"
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/samples.cc"
@@ -26,6 +27,20 @@ void from_bytes(const uint8_t* in, int n, bool is_signed, float* out)
         scale_values(reinterpret_cast<const int8_t*>(in), n, 0, 1 / 128.f, out);
     else
         scale_values(in, n, 127.5f, 1 / 128.f, out);
+}
+
+bool all_ordinary(const float* in, int n)
+{
+    // As whole numbers, magnitudes keep their order, and a NaN's is the highest.
+    int32_t highest = 0;
+    for (int i = 0; i < n; i++) { // the compiler vectorises it
+        int32_t bits;
+        std::memcpy(&bits, in + i, sizeof bits);
+        highest = std::max(highest, bits & INT32_MAX);
+    }
+    float magnitude;
+    std::memcpy(&magnitude, &highest, sizeof magnitude);
+    return magnitude < 0.99f;
 }
 
 HWY_INLINE vec keep_usable(vec x, sample_health& health)
@@ -133,15 +148,20 @@ void rotate(const cfloat* in, int n, double turns, double turns_per_step, cfloat
 {
     constexpr int run = 32;
     const cdouble step = phasor(turns_per_step);
-    cdouble run_step = 1, at_run = phasor(turns);
+    cdouble powers[run] = { 1 }, run_step = step, at_run = phasor(turns);
+    for (int known = 1; known < run; known *= 2, run_step *= run_step)
+        for (int i = 0; i < known; i++)
+            powers[known + i] = powers[i] * run_step;
     cfloat within[run];
-    for (int i = 0; i < run; i++, run_step *= step)
-        within[i] = cfloat(run_step);
-    for (int first = 0; first < n; first += run, at_run *= run_step)
+    std::copy_n(powers, run, within);
+    int first = 0;
+    for (; first + run <= n; first += run, at_run *= run_step)
         for (int i = 0; i < run; i += lanes)
             store_unordered(mul(load_unordered(in + first + i),
                                 mul(load_unordered(within + i), splat(cfloat(at_run)))),
                             out + first + i);
+    for (int i = first; i < n; i++)
+        out[i] = in[i] * within[i - first] * cfloat(at_run);
 }
 
 /*!
@@ -209,18 +229,25 @@ HWY_INLINE void resample_by(const cfloat* in,
     for (int first = 0; first < n; first += batch * resampler_block) {
         const int blocks = std::min(batch, (n - first) / resampler_block);
         float taps[batch][length];
-        int starts[batch];
+        int starts[batch], rows[batch];
+        float between[batch];
+        const double at = position + (first + centre) * step - centre;
+        const int whole = std::floor(at);
+        // From that whole sample, and from one before, so that rounding down is a cast.
+        const float fraction = at - whole + 1, drift = resampler_block * (step - 1);
+        for (int b = 0; b < batch; b++) { // the compiler vectorises it
+            const float phase = (fraction + b * drift) * resampler_phases;
+            const int fine = static_cast<int>(phase);
+            between[b] = phase - fine;
+            rows[b] = fine % unsigned(resampler_phases) * length;
+            starts[b] = whole + b * resampler_block +
+                        int(fine / unsigned(resampler_phases)) - length / 2;
+        }
         for (int b = 0; b < blocks; b++) {
-            const double at =
-                position + (first + b * resampler_block + centre) * step - centre;
-            const double whole = std::floor(at);
-            const double phase = (at - whole) * resampler_phases;
-            const int row = std::min(static_cast<int>(phase), resampler_phases - 1);
-            const float* below = table + row * length;
-            const auto between = static_cast<float>(phase - row);
+            const float* below = table + rows[b];
+#pragma GCC unroll 1 // unrolled, it would not be vectorised
             for (int t = 0; t < length; t++)
-                taps[b][t] = below[t] + between * (below[t + length] - below[t]);
-            starts[b] = static_cast<int>(whole) - (length / 2 - 1);
+                taps[b][t] = below[t] + between[b] * (below[t + length] - below[t]);
         }
         for (int b = 0; b < blocks; b++)
             filter_block<length>(
@@ -251,6 +278,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::dabradar::kernels {
 
 DABRADAR_DISPATCH(from_bytes);
+DABRADAR_DISPATCH(all_ordinary);
 DABRADAR_DISPATCH(copy_usable);
 DABRADAR_DISPATCH(add_moments);
 DABRADAR_DISPATCH(correlate);

@@ -17,6 +17,9 @@ struct sample_health {
     int64_t over_scale = 0;    //!< magnitude over 1.05: no converter's full scale is 1
 };
 
+//! Whether any number of values would add nothing to a sample_health.
+extern kernel<bool(const float* in, int n)> all_ordinary;
+
 //! Copies any number of values, with unusable ones zeroed, and adds to `health`.
 extern kernel<void(const float* in, int n, float* out, sample_health& health)>
     copy_usable;
@@ -50,7 +53,7 @@ extern kernel<void(const cfloat* in,
                    moments& seen)>
     derotate;
 
-//! out[i] = in[i] exp(j 2 pi (turns + i turns_per_step)); n is a multiple of 32.
+//! out[i] = in[i] exp(j 2 pi (turns + i turns_per_step)); any length.
 extern kernel<void(
     const cfloat* in, int n, double turns, double turns_per_step, cfloat* out)>
     rotate;

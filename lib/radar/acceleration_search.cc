@@ -52,42 +52,33 @@ dsp::buffer<cfloat> chirp_filter(double chirp, double oversampling)
         const double fade = std::pow(std::cos(pi / 2 * into_padding), 2) / points;
         for (int j = 0; j < taps; j++)
             filter[j] +=
-                cfloat(fade * phasor(chirp * t * t / 2 - (j - filter_reach) * x));
+                cfloat(fade * phasor((j - filter_reach) * x - chirp * t * t / 2));
     }
     return filter;
 }
 
-//! The amplitudes of one range, for `reach` Dopplers to either side and the filter's
+//! The amplitudes of one range, from `reach` Dopplers under one on, with the filter's
 //! taps.
 template <int reach>
 struct column {
     column(recent_rows& amplitudes, int range, int doppler)
     {
-        for (int i = 0; i < 2 * reach + taps; i++) {
-            const cfloat value =
-                amplitudes[doppler - reach - filter_reach + i][range].value();
-            re[i] = value.real();
-            im[i] = value.imag();
-        }
+        for (int i = 0; i < 2 * reach + taps; i++)
+            values[i] = amplitudes[doppler - reach - filter_reach + i][range].value();
     }
 
     std::array<float, 2 * reach + 1> powers(const dsp::buffer<cfloat>& filter) const
     {
-        std::array<float, lanes> sum_re{}, sum_im{};
-        for (int j = 0; j < taps; j++)
-#pragma GCC unroll 1 // unrolled, it would not be vectorised
-            for (int i = 0; i < lanes; i++) {
-                sum_re[i] += re[i + j] * filter[j].real() + im[i + j] * filter[j].imag();
-                sum_im[i] += im[i + j] * filter[j].real() - re[i + j] * filter[j].imag();
-            }
+        cfloat sums[vector_multiple];
+        kernels::add_combination(sums, filter.data(), taps, values, 1, vector_multiple);
         std::array<float, 2 * reach + 1> result;
         for (size_t i = 0; i < result.size(); i++)
-            result[i] = sum_re[i] * sum_re[i] + sum_im[i] * sum_im[i];
+            result[i] = std::norm(sums[i]);
         return result;
     }
 
-    static constexpr int lanes = round_up(2 * reach + 1, 4);
-    std::array<float, lanes + taps> re{}, im{};
+    static_assert(2 * reach < vector_multiple);
+    cfloat values[vector_multiple + taps];
 };
 
 //! By the filter that gives the most near this peak, if that is over `least`.

@@ -4,15 +4,37 @@
 #include "kernels/cells.h"
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 namespace gr::dabradar::radar {
 
+namespace {
+//! log2 of a positive number, to a hundred-thousandth. Unlike std::log2 it vectorises.
+float quick_log2(float x)
+{
+    int32_t bits;
+    std::memcpy(&bits, &x, sizeof bits);
+    const int32_t exponent = (bits - 0x3f3504f3) >> 23; // leaves 0.71 to 1.41
+    bits -= exponent * (1 << 23);
+    std::memcpy(&x, &bits, sizeof x);
+    const float s = (x - 1) / (x + 1), s2 = s * s;
+    return exponent + s * (2.8853901f + s2 * (0.9617967f + s2 * 0.5770780f));
+}
+
+inline float vertex_of(float before, float at, float after)
+{
+    const float middle = quick_log2(at);
+    const float left = middle - quick_log2(before + 1e-6f * at);
+    const float right = middle - quick_log2(after + 1e-6f * at);
+    const float sum = left + right > 0 ? left + right : INFINITY;
+    const float offset = (left - right) / sum / 2;
+    return offset < -0.5f ? -0.5f : offset > 0.5f ? 0.5f : offset;
+}
+} // namespace
+
 double vertex(float before, float at, float after)
 {
-    const double left = std::log(at / (before + 1e-6f * at));
-    const double right = std::log(at / (after + 1e-6f * at));
-    return left + right > 0 ? std::clamp((left - right) / (left + right) / 2, -0.5, 0.5)
-                            : 0;
+    return vertex_of(before, at, after);
 }
 
 peak_finder::peak_finder(const map& cells,
@@ -39,14 +61,27 @@ void peak_finder::add_row(int d, std::vector<peak>& peaks)
     const float* above = d_cells.row(dsp::wrap(d + 1, d_cells.doppler.size));
     const int count = kernels::local_maxima(
         below, row, above, d_cells.range.size, d_gate * d_floor[d], d_places.data());
-    for (int n = 0; n < count; n++) {
-        const int r = d_places[n];
-        const float dr = vertex(row[r - 1], row[r], row[r + 1]);
-        const float dd = vertex(below[r], row[r], above[r]);
-        const float power = row[r] * std::exp(d_range_curvature * dr * dr +
-                                              d_doppler_curvature * dd * dd);
-        if (power > d_level * d_floor[d])
-            peaks.push_back({ r, d, double(r) + dr, double(d) + dd, power });
+    constexpr int batch = 4;
+    for (int first = 0; first < count; first += batch) {
+        // Along range and then along Doppler.
+        float before[2 * batch], at[2 * batch], after[2 * batch], offsets[2 * batch];
+        for (int n = 0; n < batch; n++) {
+            const int r = d_places[std::min(first + n, count - 1)];
+            at[n] = at[batch + n] = row[r];
+            before[n] = row[r - 1], before[batch + n] = below[r];
+            after[n] = row[r + 1], after[batch + n] = above[r];
+        }
+#pragma GCC unroll 1 // unrolled, it would not be vectorised
+        for (int n = 0; n < 2 * batch; n++)
+            offsets[n] = vertex_of(before[n], at[n], after[n]);
+        for (int n = 0; n < std::min(batch, count - first); n++) {
+            const int r = d_places[first + n];
+            const float dr = offsets[n], dd = offsets[batch + n];
+            const float power = at[n] * std::exp(d_range_curvature * dr * dr +
+                                                 d_doppler_curvature * dd * dd);
+            if (power > d_level * d_floor[d])
+                peaks.push_back({ r, d, double(r) + dr, double(d) + dd, power });
+        }
     }
 }
 

@@ -6,7 +6,7 @@ from operator import attrgetter
 
 import numpy as np
 import pytest
-from array_chain import DONGLE, METRES_PER_SAMPLE, WAVELENGTH_M, receive, samples_of
+from array_chain import DONGLE, METRES_PER_SAMPLE, WAVELENGTH_M, Outcome, receive, samples_of
 from gnuradio.dabradar.simulation import Echo, Scene
 
 GAIN_DB = 10 * np.log10(1536 * 76 * 10)
@@ -40,6 +40,19 @@ def test_faint_echoes_are_within_2_db_of_the_limit():
     assert_found(deep, truth, 0.95)
     assert deep.mean_snr_db > -68 + 25 + GAIN_DB - 2
     assert receive(samples, "paper").score(truth).detected < 0.8
+
+
+def test_strong_echoes_may_come_and_go_between_maps():
+    # Each map begins by subtracting the last one's strong echoes.
+    stays, goes, comes = Echo(9e3, 150, -45, 3), Echo(20e3, -240, -42), Echo(20.4e3, -240, -40)
+    before, after = (replace(scene([stays, other], 9), start=0) for other in (goes, comes))
+    change = 4 * 196_608 + 1000  # in a null symbol
+    samples = np.concatenate([samples_of(before)[:change], samples_of(after)[change:]])
+    maps = receive(samples, cpi_frames=4).maps
+    assert len(maps) == 2
+    for radar_map, truth in zip(maps, (before, after), strict=True):
+        found = Outcome([radar_map], {}).score(truth)
+        assert found.hits == [1, 1] and not found.false
 
 
 def test_peak_limiting_is_cancelled():

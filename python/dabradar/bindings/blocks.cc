@@ -45,6 +45,7 @@ void bind_blocks(py::module& m)
     py::class_<dab_demod, frame_sync, std::shared_ptr<dab_demod>>(
         m, "dab_demod", py::multiple_inheritance())
         .def(py::init(&dab_demod::make), "cancel_interference"_a)
+        .def("decode_for", &dab_demod::decode_for, "source"_a.none(false))
         .def("snr_db", &dab_demod::snr_db)
         .def("interference", [](const dab_demod& block) {
             py::list found;

@@ -45,6 +45,7 @@ class Feed:
     clipped_share: Callable[[], float] | None = None  # If a filter hides it from the receiver.
     finish: Callable[[], None] | None = None  # Ends an endless source, for which Ctrl-C is normal.
     notes: Sequence[str] = ()  # What to tell the user as a radio starts.
+    reader: Any = None  # An inner block, if `block` only passes its samples on.
 
     def start_utc(self) -> datetime | None:
         """When the first sample was taken. A radio knows only once that has come."""

@@ -7,7 +7,14 @@ from typing import Any
 from gnuradio import gr
 
 from ..base.errors import RadarError
-from ..dabradar_python import MapSettings, array_range_doppler, detector, range_doppler
+from ..dabradar_python import (
+    MapSettings,
+    array_range_doppler,
+    dab_demod,
+    detector,
+    iq_file_source,
+    range_doppler,
+)
 from ..model.array import MAX_CHANNELS
 from ..model.settings import Settings, resolve
 from .failures import check_blocks
@@ -60,6 +67,11 @@ class receiver(gr.hier_block2):
             self.connect(*((block, stream) for block in (*front.blocks, back_end[0])))
         self.message_port_register_hier_out("detections")
         self.msg_connect(back_end[-1], "detections", self, "detections")
+
+    def _read_alone(self, source: Any) -> None:
+        """Before its only run, if nothing else is connected to its source. That saves a pass."""
+        if isinstance(source, iq_file_source) and isinstance(self._blocks[0], dab_demod):
+            self._blocks[0].decode_for(source)
 
     def _release(self) -> None:
         """After its last run. Its message port makes it its own owner, which is never freed."""

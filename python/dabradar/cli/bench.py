@@ -78,6 +78,7 @@ def _print_table(costs: dict[str, dict[str, Cost]], floor_s: float) -> None:
     _row("FFT floors", [cost.cpu_s / floor_s for cost in columns])
     _row("x real time, one core", [1 / cost.cpu_s for cost in columns])
     _row("x real time, all cores", [1 / cost.wall_s for cost in columns])
+    _row("busiest stage, %", [100 * cost.busiest_s / cost.cpu_s for cost in columns], decimals=0)
     _row("peak memory, MB", [cost.peak_mb for cost in columns], decimals=0)
 
 

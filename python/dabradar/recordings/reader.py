@@ -108,6 +108,8 @@ class recording_source(gr.hier_block2):
         ports = [port for one in readers for port in split(self, one.opened, one.block)]
         for n, port in enumerate(ports):
             self.connect(port, *self._selectors[n : n + 1], (self, n))
+        plain = ports == [(readers[0].block, 0)] and not self._selectors
+        self._plain_reader = readers[0].block if plain else None
 
         self.start_time = start_time(opened, chosen.rate_hz)
         self.freq_hz = chosen.freq_hz

@@ -103,6 +103,7 @@ class _described_source(recording_source):
             self.check,
             self._warnings,
             clipped_share=self._clipped_share if self._selectors else None,
+            reader=self._plain_reader,
         )
 
     def samples_in(self, stored_bytes: int) -> int:

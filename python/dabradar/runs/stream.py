@@ -86,6 +86,8 @@ class MapStream:
         graph.connect(feed.block, *throttle, self._receiver, self._queue)
         if self.spectrum:
             graph.connect((feed.block, *throttle)[-1], *self.spectrum.blocks)
+        elif not pace:
+            self._receiver._read_alone(feed.reader or feed.block)
         for channel in range(1, feed.channels):  # They keep step with the first.
             graph.connect((feed.block, channel), (self._receiver, channel))
         try:

@@ -120,9 +120,21 @@ KERNEL_TEST(resample) { check_resampler(resampler_taps); }
 
 KERNEL_TEST(resample_short) { check_resampler(short_filter_taps); }
 
+KERNEL_TEST(all_ordinary)
+{
+    std::vector<float> values(75, -0.98f);
+    CHECK(all_ordinary(values.data(), 75));
+    for (const int at : { 0, 33, 74 })
+        for (const float odd : { -0.995f, 3.f, -NAN, INFINITY }) {
+            values[at] = odd;
+            CHECK(!all_ordinary(values.data(), 75));
+            values[at] = 0;
+        }
+}
+
 KERNEL_TEST(rotate)
 {
-    const signal in = noise(2080, 9);
+    const signal in = noise(2085, 9);
     signal out(in.size());
     rotate(in.data(), in.size(), 0.3, -0.123, out.data());
     CHECK(worst_error(out, [&](int i) {
