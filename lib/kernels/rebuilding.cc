@@ -114,17 +114,18 @@ float hard_misfit(
     return thinning * total(sum);
 }
 
-//! By Lambert's continued fraction, to 0.0014. It has no branch: where half of the
+//! By Lambert's continued fraction, to 1e-4. It has no branch: where half of the
 //! vectors hold a doubtful carrier, a short cut for the others costs more than it saves.
 HWY_INLINE vec quick_tanh(vec x)
 {
-    constexpr float reaches_one = 3.646738f;
+    constexpr float reaches_one = 4.971787f;
     x = hn::Min(hn::Max(x, splat(-reaches_one)), splat(reaches_one));
     const vec s = x * x;
-    const vec upper = hn::MulAdd(s + splat(105.f), s, splat(945.f));
-    const vec lower =
-        hn::MulAdd(hn::MulAdd(s, splat(15.f), splat(420.f)), s, splat(945.f));
-    return x * upper / lower;
+    const auto cubic = [s](float a, float b, float c) HWY_ATTR {
+        const vec upper = hn::MulAdd(hn::MulAdd(splat(a), s, splat(b)), s, splat(c));
+        return hn::MulAdd(upper, s, splat(135135.f));
+    };
+    return x * cubic(1, 378, 17325) / cubic(28, 3150, 62370);
 }
 
 /*!

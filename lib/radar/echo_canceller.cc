@@ -68,10 +68,11 @@ std::optional<subtracted_echo> echo_canceller::cancel(slow_time& responses,
                                                       double column,
                                                       double doppler_hz,
                                                       double noise,
-                                                      double least_power) const
+                                                      double least_power,
+                                                      double most_columns_away) const
 {
     auto echo = focus(responses, column, doppler_hz, false, noise);
-    if (!echo)
+    if (!echo || std::abs(echo->path.column - column) > most_columns_away)
         return std::nullopt;
     const double power = d_fitter.measure(*echo, noise, 2).power;
     if (power < std::max(least_snr * noise, least_power))

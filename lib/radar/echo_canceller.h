@@ -30,12 +30,13 @@ public:
                    double freq_hz);
 
     //! Tries the peak at this place of the unfocused map, whose cells hold this `noise`.
-    //! It stays if, once focused, it has less than `least_power`.
+    //! It stays if, once focused, it has less than `least_power` or lies too far away.
     std::optional<subtracted_echo> cancel(slow_time& responses,
                                           double column,
                                           double doppler_hz,
                                           double noise,
-                                          double least_power) const;
+                                          double least_power,
+                                          double most_columns_away = INFINITY) const;
 
     // The steps of that.
     std::optional<gathered_echo> focus(slow_time& responses,

@@ -14,6 +14,8 @@ constexpr int most_rounds = 3;
 constexpr size_t most_echoes = 48, most_smeared = 12, most_known = 16;
 //! How much of its power a known echo must keep: far more than a sidelobe would show.
 constexpr double least_kept = 0.25;
+//! In columns. From further off its motion is fitted badly, and it would leave a twin.
+constexpr double most_surprise = 0.25;
 constexpr double longest_step_s = 2.5;
 constexpr double least_focus_gain = 2.5;
 //! How much stronger an echo may be in the finished map than in the unfocused one.
@@ -93,7 +95,8 @@ std::vector<subtracted_echo> subtraction_map::subtract_known_echoes(double step_
                                               column,
                                               doppler_hz,
                                               d_floor[cell] / scale,
-                                              least_kept * known.power))
+                                              least_kept * known.power,
+                                              most_surprise))
             echoes.push_back(*echo);
     }
     return echoes;

@@ -157,3 +157,19 @@ def test_an_empty_sky_stays_empty(sky):
     outcome = receive(samples_of(scene([], 21, snr_db=35, **sky)))
     assert len(outcome.maps) == 2
     assert len(outcome.detections) <= 2
+
+
+def test_a_strong_echo_whose_range_stands_still_stays_one_peak():
+    # As a turbine's does. From map to map it is not where its Doppler says that it will be.
+    direct = samples_of(Scene(42, static=[(0, 0)], seed=3))
+    time_s = np.arange(len(direct)) / 2.048e6
+    planted = [(90, 71), (127, -114), (164, 157), (201, -200)]
+    samples = direct + sum(
+        10 ** (-64 / 20) * np.roll(direct, delay) * np.exp(2j * np.pi * hz * time_s)
+        for delay, hz in planted
+    )
+    maps = receive(samples).maps
+    assert len(maps) == 4
+    for radar_map in maps:
+        found = [d for d in radar_map.detections if d.snr_db > 15]
+        assert sorted(d.doppler_hz for d in found) == pytest.approx([-200, -114, 71, 157], abs=0.3)

@@ -52,14 +52,14 @@ class Cost:
 
 def least(costs: Sequence[Cost]) -> Cost:
     """The cheapest run, since other work on the machine only ever adds to a time. Pictures are
-    not drawn in every run, and are timed apart."""
+    timed apart."""
     best = min(costs, key=lambda cost: cost.cpu_s - cost.stages_s["pictures"])
     pictures_s = min(filter(None, (cost.stages_s["pictures"] for cost in costs)), default=0.0)
     return replace(
         best,
         stages_s=best.stages_s | {"pictures": pictures_s},
         wall_s=min(cost.wall_s for cost in costs),
-        peak_mb=costs[0].peak_mb,  # Later runs are charged with more of what others left.
+        peak_mb=min(cost.peak_mb for cost in costs),
     )
 
 

@@ -1,14 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Both presets at every site, several times over."""
 
-import io
 import math
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
 from ..base.text import counted
-from ..displays.theme import write_png
 from ..model.settings import resolve
 from . import scenes
 from .chain import frames_needed, measure
@@ -36,22 +34,16 @@ def survey(
             "city": scenes.city(folder / "city.cu8", frames),
             "roof": scenes.roof(folder / "roof.cu8", frames),
         }
-        _load_matplotlib()
+        # A long run loads its fonts and coasts once, and not with each picture.
+        measure(samples["city"], folder / "run", maps, resolve("paper"))
         tell(f"Timing {counted(runs, 'run')} of {counted(maps, 'map')} for each.")
         costs: dict[str, dict[str, list[Cost]]] = {p: {s: [] for s in samples} for p in PRESETS}
         floors_s = []
-        for run in range(runs):
+        for _ in range(runs):
             floors_s.append(fft_floor_s())
             for preset, sites in costs.items():
                 for site, sample in samples.items():
-                    cost = measure(sample, folder / "run", maps, resolve(preset), draw=run == 0)
+                    cost = measure(sample, folder / "run", maps, resolve(preset))
                     sites[site].append(cost)
     best = {p: {site: least(each) for site, each in sites.items()} for p, sites in costs.items()}
     return best, min(floors_s)
-
-
-def _load_matplotlib() -> None:
-    """A long run pays for that once, and not with each picture."""
-    from matplotlib.figure import Figure
-
-    write_png(io.BytesIO(), lambda: Figure((1, 1)).add_subplot().figure)

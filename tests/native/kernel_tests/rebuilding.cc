@@ -104,12 +104,12 @@ KERNEL_TEST(soft_means)
     const evidence seen{ received.data(), channel.data(), rotation, variance };
     signal means(n), error = old;
     const auto soft = soft_means(seen, n, means.data(), error.data());
-    CHECK(worst_error(means, [&](int i) { return plain[i]; }) < 0.0015);
+    CHECK(worst_error(means, [&](int i) { return plain[i]; }) < 1e-4);
     CHECK(worst_error(error, [&](int i) {
               return old[i] + received[i] * std::conj(means[i]) - channel[i];
           }) < 1e-5);
-    CHECK(std::abs(soft.doubt / doubt - 1) < 0.003);
-    CHECK(std::abs(soft.noise / (left + doubt) - 1) < 0.003);
+    CHECK(std::abs(soft.doubt - doubt) < 0.01);
+    CHECK(std::abs(soft.noise - left - doubt) < 0.01);
 
     signal revised = old, change(n);
     const auto again = revise_means(seen, n, revised.data(), 3, change.data());
