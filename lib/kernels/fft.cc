@@ -183,7 +183,7 @@ HWY_FLATTEN void transform_columns(const column_job& job_in)
     const int* places = job.plan.places.data();
     const ptrdiff_t series_floats = ptrdiff_t(size) * row_floats;
     float* const work = as_floats(job.work);
-    for (int first = 0; first < job.kept; first += columns_at_once) {
+    for (int first = job.begin; first < job.end; first += columns_at_once) {
         gather_columns<twice>(job, first, series_floats);
         for (int g = 0; g < (twice ? 2 : 1) * groups; g++) {
             for (const int point : job.other_points)

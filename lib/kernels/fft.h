@@ -61,8 +61,9 @@ struct column_job {
     //! Unless null, the transform by the second weights is added, times j second[k].
     const float* second;
     const cfloat* in;
-    int width; //!< of `in` and `amplitudes`; a multiple of columns_at_once
-    int kept;  //!< how many columns are wanted: the width of `power`
+    int width;      //!< of `in` and `amplitudes`; a multiple of columns_at_once
+    int kept;       //!< how many columns are wanted: the width of `power`
+    int begin, end; //!< those to do now; they begin on a multiple of columns_at_once
     float scale;
     float* power;       //!< receives `scale` times the norms
     packed* amplitudes; //!< may be null

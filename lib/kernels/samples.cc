@@ -32,12 +32,20 @@ void from_bytes(const uint8_t* in, int n, bool is_signed, float* out)
 bool all_ordinary(const float* in, int n)
 {
     // As whole numbers, magnitudes keep their order, and a NaN's is the highest.
-    int32_t highest = 0;
-    for (int i = 0; i < n; i++) { // the compiler vectorises it
+    constexpr int side_by_side = 4 * lanes;
+    const auto bits_at = [in](int i) {
         int32_t bits;
         std::memcpy(&bits, in + i, sizeof bits);
-        highest = std::max(highest, bits & INT32_MAX);
-    }
+        return bits & INT32_MAX;
+    };
+    int32_t each[side_by_side] = {};
+    int i = 0;
+    for (; i + side_by_side <= n; i += side_by_side)
+        for (int k = 0; k < side_by_side; k++) // the compiler vectorises it
+            each[k] = std::max(each[k], bits_at(i + k));
+    int32_t highest = *std::max_element(each, each + side_by_side);
+    for (; i < n; i++)
+        highest = std::max(highest, bits_at(i));
     float magnitude;
     std::memcpy(&magnitude, &highest, sizeof magnitude);
     return magnitude < 0.99f;

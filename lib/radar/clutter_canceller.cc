@@ -39,12 +39,13 @@ clutter_canceller::clutter_canceller(const csi_layout& layout,
       d_turning(layout, shape),
       d_delays(layout, first_delay, shape.width, tapered),
       d_plain_delays(layout, first_delay, shape.width, false),
+      d_hands_delays(slow_time::hands, d_delays),
       d_trends(dsp::orthonormal_polynomials(shape.times_s, 2)),
       d_responses(slow_time::removed_width * shape.width)
 {
 }
 
-void clutter_canceller::find_directions(stored_csi& csi)
+void clutter_canceller::find_directions(const stored_csi& csi)
 {
     const int carriers = d_layout.carriers;
     d_turning.find(csi, d_trends);
@@ -73,23 +74,27 @@ void clutter_canceller::find_directions(stored_csi& csi)
     }
 }
 
-void clutter_canceller::remove_transmitters(stored_csi& interval, slow_time& out)
+void clutter_canceller::remove_transmitters(const stored_csi& interval, slow_time& out)
 {
     const int carriers = d_layout.carriers;
     find_directions(interval);
-    for (int n = 0; n < out.rows(); n++) {
-        const cfloat* csi = interval.symbol(n);
-        d_delays.run(csi,
-                     out.row(n),
-                     { interval.after(n), dsp::soon(out.row(n) + out.width, out.width) });
-        cfloat taken[slow_time::removed_width];
-        for (size_t u = 0; u < d_directions.size(); u++) {
-            out.removed_from(n)[u] =
-                dsp::inner(csi, d_directions[u].carriers.data(), carriers);
-            taken[u] = -out.removed_from(n)[u];
+    dsp::share(out.crew, out.rows(), [&](int hand, int begin, int end) {
+        dsp::buffer<cfloat> symbol(carriers);
+        for (int n = begin; n < end; n++) {
+            const cfloat* csi = interval.symbol(n, symbol.data());
+            d_hands_delays[hand].run(
+                csi,
+                out.row(n),
+                { interval.after(n), dsp::soon(out.row(n) + out.width, out.width) });
+            cfloat taken[slow_time::removed_width];
+            for (size_t u = 0; u < d_directions.size(); u++) {
+                out.removed_from(n)[u] =
+                    dsp::inner(csi, d_directions[u].carriers.data(), carriers);
+                taken[u] = -out.removed_from(n)[u];
+            }
+            put_back(taken, 0, out.width, out.row(n));
         }
-        put_back(taken, 0, out.width, out.row(n));
-    }
+    });
     std::fill(out.owed.begin(), out.owed.end(), 0);
     out.owing = false;
 }
@@ -98,8 +103,10 @@ void clutter_canceller::settle(slow_time& responses) const
 {
     if (!std::exchange(responses.owing, false))
         return;
-    for (int n = 0; n < responses.rows(); n++)
-        put_back(responses.owed_to(n), 0, responses.width, responses.row(n));
+    dsp::share(responses.crew, responses.rows(), [&](int, int begin, int end) {
+        for (int n = begin; n < end; n++)
+            put_back(responses.owed_to(n), 0, responses.width, responses.row(n));
+    });
     std::fill(responses.owed.begin(), responses.owed.end(), 0);
 }
 

@@ -23,7 +23,7 @@ public:
                       bool tapered);
 
     //! From CSI to impulse responses, without the transmitters' own paths.
-    void remove_transmitters(stored_csi& csi, slow_time& out);
+    void remove_transmitters(const stored_csi& csi, slow_time& out);
     //! Adds what is owed to the rows: in one pass, however many echoes have run it up.
     void settle(slow_time& responses) const;
     //! Settles first.
@@ -47,13 +47,14 @@ public:
     const axis& range() const { return d_delays.range(); }
 
 private:
-    void find_directions(stored_csi& csi);
+    void find_directions(const stored_csi& csi);
     void remove_trends(dsp::buffer<cfloat>& rows, int width) const;
 
     const csi_layout d_layout;
     transmitter_splitter d_splitter;
     turning_masts d_turning;
     delay_transform d_delays, d_plain_delays;
+    std::vector<delay_transform> d_hands_delays;
     std::vector<std::vector<float>> d_trends;
     std::vector<direction> d_directions;
     dsp::buffer<cfloat> d_responses; //!< a row for each direction, as in the interval

@@ -14,7 +14,6 @@ doppler_transform::doppler_transform(const csi_layout& layout, const options& ch
     const int span = (chosen.frames - 1) * slots + used;
     const double slot_s = layout.frame_period_s / slots;
     d_plan = kernels::plan_column_fft(size).value();
-    d_work.resize(size_t(size) * kernels::columns_at_once * (chosen.exact ? 2 : 1));
 
     double sum = 0;
     std::vector<bool> filled(size);
@@ -52,20 +51,33 @@ doppler_transform::doppler_transform(const csi_layout& layout, const options& ch
     }
 }
 
-void doppler_transform::run(
-    const cfloat* in, int width, float scale, map& cells, kernels::packed* amplitudes)
+void doppler_transform::run(const cfloat* in,
+                            int width,
+                            float scale,
+                            map& cells,
+                            kernels::packed* amplitudes,
+                            dsp::crew* crew)
 {
-    kernels::column_fft({ d_plan,
-                          d_terms,
-                          d_empty_bins,
-                          d_correction.empty() ? nullptr : d_correction.data(),
-                          in,
-                          width,
-                          cells.range.size,
-                          scale,
-                          cells.power.data(),
-                          amplitudes,
-                          d_work.data() });
+    constexpr int columns = kernels::columns_at_once;
+    const bool exact = !d_correction.empty();
+    const int kept = cells.range.size;
+    dsp::share(
+        crew, round_up(kept, columns) / columns, [&](int hand, int begin, int end) {
+            d_work[hand].resize(size_t(d_doppler.size) * columns * (exact ? 2 : 1));
+            kernels::column_fft({ d_plan,
+                                  d_terms,
+                                  d_empty_bins,
+                                  exact ? d_correction.data() : nullptr,
+                                  in,
+                                  width,
+                                  kept,
+                                  begin * columns,
+                                  end * columns,
+                                  scale,
+                                  cells.power.data(),
+                                  amplitudes,
+                                  d_work[hand].data() });
+        });
 }
 
 } // namespace gr::dabradar::radar

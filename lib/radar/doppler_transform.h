@@ -2,8 +2,8 @@
 #pragma once
 
 #include "kernels/fft.h"
-#include "radar/csi_layout.h"
 #include "radar/map.h"
+#include "radar/slow_time.h"
 
 namespace gr::dabradar::radar {
 
@@ -38,7 +38,8 @@ public:
              int width,
              float scale,
              map& cells,
-             kernels::packed* amplitudes);
+             kernels::packed* amplitudes,
+             dsp::crew* crew = nullptr);
     const axis& doppler() const { return d_doppler; }
 
 private:
@@ -47,7 +48,7 @@ private:
     std::vector<int> d_empty_bins;
     std::vector<float> d_correction; //!< empty unless exact
     axis d_doppler;
-    dsp::buffer<cfloat> d_work;
+    std::array<dsp::buffer<cfloat>, slow_time::hands> d_work;
 };
 
 } // namespace gr::dabradar::radar

@@ -103,38 +103,41 @@ void echo_canceller::subtract(slow_time& responses,
     const auto slope = d_fitter.in_rows(echo, model.slope_terms);
     const auto& directions = d_clutter.directions();
     const int width = responses.width, reach = sidelobe_reach(model, responses, noise);
-    std::vector<std::array<cfloat, 2>> overlaps(directions.size());
-    for (int n = 0, overlaps_at = -1; n < responses.rows(); n++) {
-        // Two paths on neighbouring phases make up both K and its slope.
-        const double fine = echo.path.column_at(responses.times_s[n]) * phases;
-        const int below = static_cast<int>(fine);
-        const cfloat late = amplitude[n] * float(fine - below) + slope[n] * float(phases);
-        const cfloat early = amplitude[n] - late, minus[] = { -early, -late };
-        const int phase = below % phases, column = below / phases;
-        const int middle = round_up(column - vector_multiple / 2);
-        const int first = std::max(middle - reach, 0),
-                  end = std::min(middle + reach, width);
-        kernels::add_combination(responses.row(n) + first,
-                                 minus,
-                                 2,
-                                 &d_kernels[(2 * phase + 1) * width - column + first],
-                                 2 * width,
-                                 end - first);
+    dsp::share(responses.crew, responses.rows(), [&](int, int top, int bottom) {
+        std::vector<std::array<cfloat, 2>> overlaps(directions.size());
+        for (int n = top, overlaps_at = -1; n < bottom; n++) {
+            // Two paths on neighbouring phases make up both K and its slope.
+            const double fine = echo.path.column_at(responses.times_s[n]) * phases;
+            const int below = static_cast<int>(fine);
+            const cfloat late =
+                amplitude[n] * float(fine - below) + slope[n] * float(phases);
+            const cfloat early = amplitude[n] - late, minus[] = { -early, -late };
+            const int phase = below % phases, column = below / phases;
+            const int middle = round_up(column - vector_multiple / 2);
+            const int first = std::max(middle - reach, 0),
+                      end = std::min(middle + reach, width);
+            kernels::add_combination(responses.row(n) + first,
+                                     minus,
+                                     2,
+                                     &d_kernels[(2 * phase + 1) * width - column + first],
+                                     2 * width,
+                                     end - first);
 
-        // What had gone with the clutter must not be taken twice.
-        if (std::exchange(overlaps_at, below) != below)
-            for (size_t u = 0; u < directions.size(); u++)
-                for (const int k : { 0, 1 })
-                    overlaps[u][k] =
-                        float(d_carriers) *
-                        std::conj(dsp::interpolate(directions[u].plain.data(),
-                                                   double(below + k) / phases));
-        for (size_t u = 0; u < directions.size(); u++) {
-            const cfloat gone = early * overlaps[u][0] + late * overlaps[u][1];
-            responses.owed_to(n)[u] += gone;
-            responses.removed_from(n)[u] -= gone;
+            // What had gone with the clutter must not be taken twice.
+            if (std::exchange(overlaps_at, below) != below)
+                for (size_t u = 0; u < directions.size(); u++)
+                    for (const int k : { 0, 1 })
+                        overlaps[u][k] =
+                            float(d_carriers) *
+                            std::conj(dsp::interpolate(directions[u].plain.data(),
+                                                       double(below + k) / phases));
+            for (size_t u = 0; u < directions.size(); u++) {
+                const cfloat gone = early * overlaps[u][0] + late * overlaps[u][1];
+                responses.owed_to(n)[u] += gone;
+                responses.removed_from(n)[u] -= gone;
+            }
         }
-    }
+    });
     responses.owing = true;
 }
 

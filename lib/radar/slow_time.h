@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/buffer.h"
+#include "dsp/crew.h"
 #include "radar/csi_layout.h"
 
 namespace gr::dabradar::radar {
@@ -36,6 +37,8 @@ struct slow_time {
     //! How much along each is yet to be added to `values`, by clutter_canceller::settle.
     dsp::buffer<cfloat> owed;
     bool owing = false;
+    static constexpr int hands = 3;
+    dsp::crew* crew = nullptr; //!< if passes over the rows are to be shared
 };
 
 } // namespace gr::dabradar::radar

@@ -7,8 +7,7 @@ namespace gr::dabradar::radar {
 stored_csi::stored_csi(const csi_layout& layout, int frames)
     : d_carriers(layout.carriers),
       d_frame_symbols(layout.frame_symbols),
-      d_frames(frames),
-      d_symbol(d_carriers)
+      d_frames(frames)
 {
     for (frame& one : d_frames)
         one.changes.resize(size_t(d_frame_symbols) * d_carriers);
@@ -34,13 +33,12 @@ void stored_csi::keep_last(int frames)
     std::rotate(d_frames.begin(), d_frames.end() - frames, d_frames.end());
 }
 
-const cfloat* stored_csi::symbol(int n)
+const cfloat* stored_csi::symbol(int n, cfloat* out) const
 {
     const frame& in = d_frames[n / d_frame_symbols];
     const size_t m = n % d_frame_symbols;
-    kernels::unpack(
-        &in.changes[m * d_carriers], in.first.data(), d_carriers, d_symbol.data());
-    return d_symbol.data();
+    kernels::unpack(&in.changes[m * d_carriers], in.first.data(), d_carriers, out);
+    return out;
 }
 
 kernels::upcoming stored_csi::after(int n) const

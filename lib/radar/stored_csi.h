@@ -22,8 +22,8 @@ public:
     //! The last few frames become the first.
     void keep_last(int frames);
 
-    //! The n-th symbol; valid until the next call.
-    const cfloat* symbol(int n);
+    //! Writes the n-th symbol, and returns `out`.
+    const cfloat* symbol(int n, cfloat* out) const;
     //! What the symbol after that one is read from.
     kernels::upcoming after(int n) const;
     dsp::buffer<cfloat> mean() const;
@@ -36,7 +36,6 @@ private:
 
     const int d_carriers, d_frame_symbols;
     std::vector<frame> d_frames;
-    dsp::buffer<cfloat> d_symbol;
 };
 
 } // namespace gr::dabradar::radar

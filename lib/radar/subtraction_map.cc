@@ -116,7 +116,8 @@ std::vector<subtracted_echo> subtraction_map::subtract_strong_echoes(double step
                        d_responses.width,
                        scale,
                        d_unfocused,
-                       d_spectra.data());
+                       d_spectra.data(),
+                       d_responses.crew);
         const noise_floor floor(d_unfocused);
         d_floor = floor.by_doppler();
         if (round == most_rounds)
@@ -176,6 +177,9 @@ void subtraction_map::add(int n, const cfloat* csi) { d_csi.add(n, csi); }
 void subtraction_map::make(double time_s, float static_power, map& out)
 {
     const float scale = 1 / static_power;
+    // In a city this is the busiest stage. Elsewhere a second thread would only add work.
+    const bool busy = d_strong.size() > most_known || d_clutter.directions().size() > 4;
+    d_responses.crew = busy ? &d_crew : nullptr;
     d_clutter.remove_transmitters(d_csi, d_responses);
     d_csi.keep_last(d_overlap_frames);
     d_strong = subtract_strong_echoes(time_s - d_unfocused.time_s, scale);

@@ -32,6 +32,7 @@ private:
 
     const int d_overlap_frames;
     stored_csi d_csi;
+    dsp::crew d_crew{ slow_time::hands, "map" };
     slow_time d_responses;
     clutter_canceller d_clutter;
     echo_canceller d_echoes;

@@ -35,21 +35,25 @@ turning_masts::turning_masts(const csi_layout& layout, const slow_time& shape)
 }
 
 dsp::buffer<cfloat>
-turning_masts::gains(stored_csi& csi, const cfloat* mast, int row_step) const
+turning_masts::gains(const stored_csi& csi, const cfloat* mast, int row_step) const
 {
-    dsp::buffer<cfloat> values;
+    dsp::buffer<cfloat> values, symbol(d_carriers);
     for (size_t n = 0; n < d_times_s.size(); n += row_step)
-        values.push_back(dsp::inner(csi.symbol(n), mast, d_carriers));
+        values.push_back(dsp::inner(csi.symbol(n, symbol.data()), mast, d_carriers));
     return values;
 }
 
-void turning_masts::find(stored_csi& csi, const std::vector<std::vector<float>>& trends)
+void turning_masts::find(const stored_csi& csi,
+                         const std::vector<std::vector<float>>& trends)
 {
     d_turns.clear();
     d_channel.assign(d_carriers, 0);
+    dsp::buffer<cfloat> symbol(d_carriers);
     for (int n = 0; n < glimpse_symbols; n++)
-        kernels::add_scaled(
-            d_channel.data(), 1.f / glimpse_symbols, csi.symbol(n), d_carriers);
+        kernels::add_scaled(d_channel.data(),
+                            1.f / glimpse_symbols,
+                            csi.symbol(n, symbol.data()),
+                            d_carriers);
     const auto masts = d_splitter.split(d_channel.data());
     if (masts.size() == 1)
         return;

@@ -21,7 +21,7 @@ public:
     turning_masts(const csi_layout& layout, const slow_time& shape);
 
     //! `trends` are orthonormal, and the caller removes them itself.
-    void find(stored_csi& csi, const std::vector<std::vector<float>>& trends);
+    void find(const stored_csi& csi, const std::vector<std::vector<float>>& trends);
     bool any() const { return !d_turns.empty(); }
     //! The channel at the interval's start. A mast that turns fades from the mean.
     const dsp::buffer<cfloat>& channel() const { return d_channel; }
@@ -29,7 +29,8 @@ public:
     void remove(cfloat* rows, int width) const;
 
 private:
-    dsp::buffer<cfloat> gains(stored_csi& csi, const cfloat* mast, int row_step) const;
+    dsp::buffer<cfloat>
+    gains(const stored_csi& csi, const cfloat* mast, int row_step) const;
 
     const int d_carriers;
     const double d_symbol_s;

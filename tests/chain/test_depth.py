@@ -55,6 +55,14 @@ def test_strong_echoes_may_come_and_go_between_maps():
         assert found.hits == [1, 1] and not found.false
 
 
+def test_a_crowd_of_strong_echoes_is_shared_among_threads_and_all_found():
+    truth = scene(aircraft(4, 24, -52), 9)
+    samples = samples_of(truth)
+    outcome, again = (receive(samples, cpi_frames=4) for _ in range(2))
+    assert_found(outcome, truth, 1)
+    assert np.array_equal(outcome.maps[1].power, again.maps[1].power)
+
+
 def test_peak_limiting_is_cancelled():
     truth = scene(aircraft(2, 8, -64), 6, snr_db=39, clip_db=6)
     samples, unlimited = samples_of(truth), samples_of(replace(truth, clip_db=None))

@@ -23,6 +23,8 @@ BLOCKS = {
     "cancel_2": "cancel_2",
     "csi_trac": "tracker",
     "range_do": "range_doppler",
+    "map_1": "map_1",  # These two help range_doppler in a city.
+    "map_2": "map_2",
     "detector": "detector",
 }
 PYTHON_STAGES = ("following", "files", "pictures", "other")

@@ -82,6 +82,8 @@ KERNEL_TEST(column_fft)
                          in.data(),
                          width,
                          kept,
+                         0,
+                         kept,
                          0.01f,
                          power.data(),
                          amplitudes.data(),

@@ -1,18 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "interference/crew.h"
+#include "dsp/crew.h"
 #include <pthread.h>
+#include <utility>
 
-namespace gr::dabradar::interference {
+namespace gr::dabradar::dsp {
 
-crew::crew() : d_benches(hands, workbench())
+crew::crew(int hands, const std::string& name) : d_hands(hands), d_failures(hands)
 {
     try {
         for (int hand = 1; hand < hands; hand++) {
-            d_benches[hand].hand = hand;
             auto& helper = d_helpers.emplace_back(&crew::help, this, hand);
-            // `dabradar bench` finds them by these names.
-            const std::string name = "cancel_" + std::to_string(hand);
-            pthread_setname_np(helper.native_handle(), name.c_str());
+            pthread_setname_np(helper.native_handle(),
+                               (name + "_" + std::to_string(hand)).c_str());
         }
     } catch (...) {
         dismiss();
@@ -39,14 +38,15 @@ void crew::share(int count, const job& work)
     std::unique_lock lock(d_mutex);
     d_job = &work;
     d_count = count;
-    d_busy = hands - 1;
+    d_busy = d_hands - 1;
     d_posts++;
     lock.unlock();
     d_posted.notify_all();
     do_part(0);
     lock.lock();
     d_finished.wait(lock, [&] { return d_busy == 0; });
-    for (const auto& failure : std::exchange(d_failures, {}))
+    for (const auto& failure :
+         std::exchange(d_failures, std::vector<std::exception_ptr>(d_hands)))
         if (failure)
             std::rethrow_exception(failure);
 }
@@ -71,10 +71,10 @@ void crew::help(int hand)
 void crew::do_part(int hand) noexcept
 {
     try {
-        (*d_job)(d_benches[hand], d_count * hand / hands, d_count * (hand + 1) / hands);
+        (*d_job)(hand, d_count * hand / d_hands, d_count * (hand + 1) / d_hands);
     } catch (...) {
         d_failures[hand] = std::current_exception();
     }
 }
 
-} // namespace gr::dabradar::interference
+} // namespace gr::dabradar::dsp
