@@ -116,3 +116,18 @@ def test_other_blocks_transforms_change_nothing(samples):
 def test_an_empty_stream_ends():
     outcome = receive(np.zeros(0))
     assert not outcome.maps and outcome.status["samples"] == 0
+
+
+def test_a_map_sink_ignores_what_other_blocks_add_to_a_tag(samples):
+    source, stream, graph = array_source(samples), blocks.vector_sink_f(), gr.top_block()
+    graph.connect(source, dabradar.receiver(FREQ_HZ, "paper", cpi_frames=4), stream)
+    run(graph)
+    (tag,) = stream.tags()
+    for key, value in dict(note="mine", gain=1j, pair=(1, "a")).items():
+        tag.value = pmt.dict_add(tag.value, pmt.intern(key), pmt.to_pmt(value))
+    maps, graph = [], gr.top_block()
+    graph.connect(
+        blocks.vector_source_f(stream.data(), tags=[tag]), dabradar.map_sink(maps.append)
+    )
+    run(graph)
+    assert [len(one.detections) for one in maps] == [2]

@@ -31,7 +31,7 @@ configure_kernels(tests)
 file(GLOB classes CONFIGURE_DEPENDS ${root}/lib/*/*.cc)
 # The tracker and the rest of the locator take minutes to compile so; Python tests them.
 list(FILTER classes EXCLUDE REGEX "/(blocks|kernels|locate|tracks)/[^/]*$")
-foreach(name association bistatic search)
+foreach(name association bistatic guesses search)
   list(APPEND classes ${root}/lib/locate/${name}.cc)
 endforeach()
 target_sources(tests PRIVATE chain.cc ${classes})

@@ -12,7 +12,8 @@ namespace {
 using cell_rows = py::array_t<float, py::array::c_style>;
 using any_floats = py::array_t<float, py::array::c_style | py::array::forcecast>;
 
-//! Many times quicker than pmt.to_python, for the few types in a map's tag.
+//! Many times quicker than pmt.to_python, for the few types in a map's tag. What
+//! other blocks may have added to it is None.
 py::object tag_to_python(const pmt::pmt_t& value)
 {
     size_t count;
@@ -34,10 +35,13 @@ py::object tag_to_python(const pmt::pmt_t& value)
             items.append(tag_to_python(pmt::vector_ref(value, n)));
         return std::move(items);
     }
+    if (!pmt::is_null(value) && !pmt::is_pair(value))
+        return py::none();
     py::dict entries;
-    for (pmt::pmt_t rest = value; !pmt::is_null(rest); rest = pmt::cdr(rest))
-        entries[py::str(pmt::symbol_to_string(pmt::caar(rest)))] =
-            tag_to_python(pmt::cdar(rest));
+    for (pmt::pmt_t rest = value; pmt::is_pair(rest); rest = pmt::cdr(rest))
+        if (pmt::is_pair(pmt::car(rest)) && pmt::is_symbol(pmt::caar(rest)))
+            entries[py::str(pmt::symbol_to_string(pmt::caar(rest)))] =
+                tag_to_python(pmt::cdar(rest));
     return std::move(entries);
 }
 
