@@ -180,7 +180,7 @@ template <int tap_multiple, bool adding = false>
 HWY_INLINE void filter_block(const cfloat* in, const float* taps, int count, cfloat* out)
 {
     constexpr int spacing = lanes > 1 ? lanes / 2 : 1; // in taps
-    constexpr int spans = tap_multiple / spacing;
+    constexpr int spans = lanes > 1 ? tap_multiple / spacing : 1;
     constexpr int shared = spans % 3 == 0 ? 3 : spans % 2 == 0 ? 2 : 1;
     constexpr int outputs = lanes > 8 ? 4 : 8;
     static_assert(tap_multiple % (shared * spacing) == 0);
@@ -242,9 +242,9 @@ HWY_INLINE void resample_by(const cfloat* in,
         const double at = position + (first + centre) * step - centre;
         const int whole = std::floor(at);
         // From that whole sample, and from one before, so that rounding down is a cast.
-        const float fraction = at - whole + 1, drift = resampler_block * (step - 1);
+        const double fraction = at - whole + 1, drift = resampler_block * (step - 1);
         for (int b = 0; b < batch; b++) { // the compiler vectorises it
-            const float phase = (fraction + b * drift) * resampler_phases;
+            const double phase = (fraction + b * drift) * resampler_phases;
             const int fine = static_cast<int>(phase);
             between[b] = phase - fine;
             rows[b] = fine % unsigned(resampler_phases) * length;
