@@ -29,7 +29,7 @@ public:
         // The slow tracker must work on while its slow map is made, or a second core
         // idles.
         if (dynamic_cast<csi::coherent*>(d_tracker.get()))
-            this->d_min_output_buffer[0] = 5 * frame_symbols;
+            this->d_min_output_buffer[0] = 8 * frame_symbols;
     }
 
     int work(int, gr_vector_const_void_star& in, gr_vector_void_star& out) override
