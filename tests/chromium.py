@@ -74,8 +74,10 @@ class Chromium:
         message, _, self._unread = self._unread.partition(b"\0")
         return json.loads(message)
 
-    def resize(self, width, height, scale=1):
-        size = dict(width=width, height=height, deviceScaleFactor=scale, mobile=width < 600)
+    def resize(self, width, height, scale=1, mobile=True):
+        """A narrow window is a phone's, unless `mobile` is False."""
+        mobile &= width < 600
+        size = dict(width=width, height=height, deviceScaleFactor=scale, mobile=mobile)
         self.call("Emulation.setDeviceMetricsOverride", **size)
 
     def evaluate(self, expression):

@@ -44,6 +44,6 @@ def visit(browser, server):
     yield visit
     browser.call("Page.navigate", url="about:blank")
     for event in browser.events:
-        assert event["method"] not in ("Runtime.exceptionThrown", "Log.entryAdded"), event
+        assert event["method"] not in ("Runtime.exceptionThrown", "Log.entryAdded"), str(event)
         if event["method"] == "Network.requestWillBeSent":
             assert event["params"]["request"]["url"].startswith((url, "about:"))

@@ -34,6 +34,11 @@ def marks_px(page, *colours):
     return [np.array([middle(v) for v in pixels_of(image, colour, 25)]) for colour in colours]
 
 
+def wait_until_painted(page):
+    painted = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
+    page.call("Runtime.evaluate", expression=painted, awaitPromise=True)
+
+
 def choose_units(page, name):
     page.evaluate(f"units.value = '{name}'; units.dispatchEvent(new Event('change'))")
 
@@ -56,6 +61,22 @@ def test_targets_are_where_they_fly_and_one_without_adsb_is_marked(
     assert "Target 2, no ADS-B" in [text for text, *_ in written(page, "#plan")]
 
 
+@pytest.mark.parametrize("leaflet", [True, False])
+def test_the_plan_outlives_a_window_too_small_for_it(board, visit, monkeypatch, tmp_path, leaflet):
+    if not leaflet:
+        monkeypatch.setattr(chart, "LEAFLET", tmp_path)
+    board.station = STATION
+    board.watch(status())
+    page = visit()
+    show(board, page, located(position(1, -12, 24)))
+    page.wait_for("#credit", "GSHHG" if leaflet else "install libjs-leaflet")
+    before = marks_px(page, WHITE, AMBER, CYAN)
+    for size in ((1, 1), (60, 60), (1280, 30), DESKTOP):
+        page.resize(*size, mobile=False)
+        wait_until_painted(page)
+    assert np.allclose(marks_px(page, WHITE, AMBER, CYAN), before, atol=1.5)
+
+
 def test_the_plan_pans_zooms_and_keeps_the_users_view(board, visit):
     board.station = STATION
     board.watch(status())
@@ -66,8 +87,7 @@ def test_the_plan_pans_zooms_and_keeps_the_users_view(board, visit):
     for kind, x in (("Pressed", 305), ("Moved", 300), ("Moved", 240)):
         mouse = dict(x=x, y=300, button="left", buttons=1, clickCount=1)
         page.call("Input.dispatchMouseEvent", type=f"mouse{kind}", **mouse)
-    painted = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
-    page.call("Runtime.evaluate", expression=painted, awaitPromise=True)
+    wait_until_painted(page)
     assert marks_px(page, WHITE)[0] - home == pytest.approx((-60, 0), abs=1.5)
     page.call("Input.dispatchMouseEvent", type="mouseReleased", **mouse)
     page.evaluate("document.querySelector('.leaflet-control-zoom-in').click()")

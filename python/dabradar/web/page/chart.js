@@ -63,8 +63,9 @@ class FixedChart {
       return { middle: (low + high) / 2, size: high - low };
     });
     const { clientWidth: width, clientHeight: height } = this.holder;
+    const room = (px) => Math.max(px - 2 * MARGIN_PX, 1); // A canvas refuses a ring of negative size.
     const narrow = Math.cos((north.middle * Math.PI) / 180);
-    const scale = Math.min((width - 2 * MARGIN_PX) / (east.size * narrow), (height - 2 * MARGIN_PX) / north.size);
+    const scale = Math.min(room(width) / (east.size * narrow), room(height) / north.size);
     this.at = ([lat, lon]) => [width / 2 + (lon - east.middle) * narrow * scale, height / 2 - (lat - north.middle) * scale];
   }
 }
