@@ -20,7 +20,7 @@ def _checkup() -> ModuleType:
 
 
 def main() -> None:
-    # Before NumPy loads. The locator's matrices are small, so further threads would only spin.
+    # Before NumPy loads. The radar's matrices are small, so further threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if sys.argv[1:] == ["doctor"]:
         sys.exit(_checkup().report())

@@ -127,10 +127,10 @@ def test_python_ends_cleanly_while_maps_are_unread(samples, tmp_path):
 
 
 def test_a_fault_in_a_block_is_raised_in_the_loop(samples, monkeypatch):
-    def fail(header):
+    def fail(paths):
         raise MemoryError("no room")
 
-    monkeypatch.setattr(map_sink, "_empty_map", fail)
+    monkeypatch.setattr(map_sink, "as_transmitters", fail)
     with pytest.raises(RadarError, match="no room"):
         list(dabradar.maps(samples, **QUICK))
     assert not running_blocks()

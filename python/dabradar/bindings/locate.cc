@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The locator. targets/locating gives its masts their names, and its targets their
+// The locator. targets/locator.py gives its masts their names, and its targets their
 // places.
 #include "locate/locator.h"
 #include "sightings.h"

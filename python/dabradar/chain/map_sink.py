@@ -9,7 +9,6 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
-from ..base.frozen import changed
 from ..base.lifetime import KeptByFlowgraph
 from ..dabradar_python import tag_to_python
 from ..identity.tii import as_transmitters, direct_paths
@@ -18,8 +17,8 @@ from ..model.radar_map import FAINT_PEAK, Detection, RadarMap
 _MAP_TAG = pmt.intern("map")
 
 
-def _empty_map(header: dict[str, Any]) -> RadarMap:
-    """The map that a tag announces, without its power."""
+def map_of(header: dict[str, Any], power: NDArray[np.float32]) -> RadarMap:
+    """From a map's tag and its cells."""
     range_m, doppler_hz = (
         axis["first"] + axis["step"] * np.arange(axis["size"])
         for axis in (header["range"], header["doppler"])
@@ -39,7 +38,7 @@ def _empty_map(header: dict[str, Any]) -> RadarMap:
     return RadarMap(
         header["time_s"],
         header["freq_hz"],
-        np.empty((0, 0), np.float32),
+        power,
         range_m,
         doppler_hz,
         header.get("floor"),
@@ -55,11 +54,6 @@ def _empty_map(header: dict[str, Any]) -> RadarMap:
         resyncs=header.get("resyncs", 0),
         faint_peaks=header.get("faint_peaks", np.empty(0, np.float32)).view(FAINT_PEAK),
     )
-
-
-def map_of(header: dict[str, Any], power: NDArray[np.float32]) -> RadarMap:
-    """From a map's tag and its cells."""
-    return changed(_empty_map(header), power=power)
 
 
 class map_sink(KeptByFlowgraph, gr.sync_block):
