@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "array/antenna_csi.h"
+#include "kernels/cells.h"
 #include <algorithm>
 
 namespace gr::dabradar::array {
@@ -79,9 +80,7 @@ void antenna_csi::weigh_carriers(cfloat* csi)
     for (int at = 0; at < frame_values_count; at += carriers)
         for (int c = 0; c < carriers; c++)
             energies[c] += std::norm(csi[at + c] - d_static[c]);
-    auto sorted = energies;
-    std::nth_element(sorted.begin(), sorted.begin() + carriers / 2, sorted.end());
-    const float bearable = 4 * sorted[carriers / 2];
+    const float bearable = 4 * kernels::median(energies.data(), carriers);
     for (int c = 0; c < carriers; c++)
         for (int at = c; energies[c] > bearable && at < frame_values_count;
              at += carriers)

@@ -70,9 +70,11 @@ std::vector<cfloat> snapshot_meter::measure(const std::vector<const cfloat*>& cs
     for (size_t a = 0; a < antennas && !found.empty(); a++) {
         for (int n = 0; n < d_responses.rows(); n++)
             d_csi.add(n, csi[a] + size_t(n) * d_carriers);
-        d_clutter.remove_transmitters(d_csi, d_responses);
+        d_clutter.begin(d_csi, d_responses.rows(), d_responses);
+        d_clutter.finish(d_responses);
         d_clutter.remove_trends(d_responses);
         for (size_t e = 0; e < found.size(); e++) {
+            d_clutter.settle(d_responses);
             sum_blocks(found[e], sums_of(e, a));
             if (found[e].snr_db > strong_snr_db && e < most_strong &&
                 e + 1 < found.size())
@@ -81,7 +83,6 @@ std::vector<cfloat> snapshot_meter::measure(const std::vector<const cfloat*>& cs
                                 found[e].doppler_hz,
                                 cell_noise,
                                 0);
-            d_clutter.settle(d_responses);
         }
     }
 

@@ -46,10 +46,12 @@ public:
 private:
     void detect(const tagged_map& map, bool pass_on)
     {
-        const auto found = d_cfar.detect(*map.cells);
+        const bool searching = d_faint && pass_on;
+        const auto [found, peaks] =
+            searching ? d_faint->update(*map.cells, d_cfar)
+                      : faint::search::result{ d_cfar.detect(*map.cells), {} };
         auto tag = with_findings(map.tag, found);
-        if (d_faint && pass_on) {
-            const auto peaks = d_faint->update(*map.cells, found);
+        if (searching) {
             const auto values =
                 pmt::init_f32vector(peaks.size() * sizeof(faint::peak) / sizeof(float),
                                     reinterpret_cast<const float*>(peaks.data()));

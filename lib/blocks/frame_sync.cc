@@ -129,9 +129,8 @@ private:
     {
         if (!d_source)
             return d_sync.feed(in, available);
-        return d_sync.feed(available, [&](int skipped, int count, cfloat* to) {
-            d_source->decode(nitems_read(0) + skipped, count, to);
-        });
+        const auto [bytes, count] = d_source->undecoded(nitems_read(0), available);
+        return d_sync.feed(bytes, count, d_source->decoder());
     }
 
     std::optional<dab::frame_info> write_frame(cfloat* out) override

@@ -55,13 +55,11 @@ bool iq_file_source::start()
     return true;
 }
 
-void iq_file_source::decode(int64_t first, int samples, cfloat* out) const
+std::pair<const uint8_t*, int> iq_file_source::undecoded(int64_t first, int samples) const
 {
-    for (int done = 0, n; done < samples; done += n) {
-        const int64_t at = (first + done) % ring_samples();
-        n = std::min<int64_t>(samples - done, ring_samples() - at);
-        d_decoder.decode(&d_bytes[at * d_decoder.sample_bytes()], n, out + done);
-    }
+    const int64_t at = first % ring_samples();
+    return { &d_bytes[at * d_decoder.sample_bytes()],
+             std::min<int64_t>(samples, ring_samples() - at) };
 }
 
 int iq_file_source::work(int room, gr_vector_const_void_star&, gr_vector_void_star& out)
@@ -105,7 +103,7 @@ int iq_file_source::fill(cfloat* out, int room)
     const int samples = static_cast<int>(d_held_bytes / sample_bytes);
     d_held_bytes %= sample_bytes;
     if (d_decodes)
-        decode(d_samples_read, samples, out);
+        d_decoder.decode(&d_bytes[at * sample_bytes], samples, out);
     d_samples_read += samples;
     return samples;
 }

@@ -31,12 +31,14 @@ public:
 
     /*!
      * For a stream with one reader, before it starts. Its items are then left unwritten,
-     * and only count the samples. The reader calls decode() for them instead, so that
+     * and only count the samples. The reader calls undecoded() for them instead, so that
      * 8-bit samples cross from one thread to the other at a quarter of the size.
      */
     void leave_undecoded();
-    //! Of items that have been produced and not yet consumed.
-    void decode(int64_t first, int samples, cfloat* out) const;
+    //! Of items that have been produced and not yet consumed: their bytes, and how many
+    //! of the samples lie there in one piece.
+    std::pair<const uint8_t*, int> undecoded(int64_t first, int samples) const;
+    const dsp::sample_decoder& decoder() const { return d_decoder; }
 
     bool start() override;
     int work(int room, gr_vector_const_void_star&, gr_vector_void_star& out) override;

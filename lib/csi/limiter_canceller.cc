@@ -88,8 +88,8 @@ const cfloat* limiter_canceller::error_bins(const float* at,
     kernels::apply_hinges(&d_on_time[wrapped], size, at, weights, count, error);
     wrap_ends(between);
     kernels::add_filtered(between - taps / 2, d_half_sample.data(), size, error);
-    d_to_bins.run({ next });
-    return d_to_bins.out.data();
+    d_to_bins.run_spoiling(error, between, { next }); // which is in the cache
+    return between;
 }
 
 const cfloat*
@@ -161,11 +161,11 @@ void limiter_canceller::cancel(const cfloat* symbols,
     rebuild(symbols, next[0]);
     const cfloat* bins =
         error_bins(knots.data(), d_hinge_weights.data(), hinges, next[1]);
-    for (const int c : { 0, dab::half_band })
+    for (const auto [c, bin] : dab::half_bands)
         kernels::subtract_product(observed + c,
                                   channel + c,
                                   &d_shaping[c],
-                                  bins + dsp::wrap(dab::carrier_number(c), size),
+                                  bins + bin,
                                   symbols + c,
                                   dab::half_band);
 }

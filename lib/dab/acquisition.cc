@@ -36,7 +36,8 @@ acquisition::acquisition(const sample_window& samples, symbol_reader& reader)
 
 const cfloat* acquisition::short_spectrum(int64_t first)
 {
-    d_taper.apply(d_samples.at(first, false), 0, block, d_spectrum.in.data());
+    d_taper.apply(
+        d_samples.read(first, block, false, d_scratch), 0, block, d_spectrum.in.data());
     d_spectrum.run();
     return d_spectrum.out.data();
 }
@@ -98,8 +99,9 @@ acquisition::candidate acquisition::try_reference(int64_t null_end, impairments 
     clock.origin = null_end + guard_length;
     clock.advance = guard_length / 2;
     kernels::moments sums;
-    kernels::add_moments(d_samples.at(clock.origin, radio.slipped),
-                         round_up(data_length - symbol_length),
+    constexpr int measured = round_up(data_length - symbol_length);
+    kernels::add_moments(d_samples.read(clock.origin, measured, radio.slipped, d_scratch),
+                         measured,
                          radio.dc,
                          sums);
     radio.learn(sums);

@@ -39,6 +39,7 @@ private:
     candidate try_reference(int64_t null_end, impairments radio);
 
     const sample_window& d_samples;
+    dsp::buffer<cfloat> d_scratch;
     symbol_reader& d_reader;
     dsp::fft d_spectrum, d_delays;
     dsp::weights d_taper;

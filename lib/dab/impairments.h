@@ -8,7 +8,7 @@ namespace gr::dabradar::dab {
 //! What the radio did to the samples, apart from its clocks.
 struct impairments {
     bool inverted = false; //!< the spectrum is mirrored
-    bool slipped = false;  //!< see sample_window::at
+    bool slipped = false;  //!< see sample_window::read
     cfloat dc;
     cfloat image;   //!< x holds this much of conj(x): IQ imbalance
     float gain = 1; //!< brings the first frame to unit power, whatever the file's scale

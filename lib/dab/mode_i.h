@@ -25,6 +25,12 @@ constexpr int carrier_number(int index)
     return index < half_band ? index - half_band : index - half_band + 1;
 }
 
+//! The carriers lie in two runs of half_band bins, which start here.
+struct band_place {
+    int carrier, bin;
+};
+constexpr band_place half_bands[] = { { 0, fft_size - half_band }, { half_band, 1 } };
+
 //! The phase reference symbol's carriers, clause 14.3.2.
 const dsp::buffer<cfloat>& phase_reference();
 

@@ -8,6 +8,7 @@ namespace gr::dabradar::dab {
 
 namespace {
 constexpr int filter_reach = 24;
+constexpr int piece = 2048; //!< of samples, which are checked while in the first cache
 
 //! Flat to 810 kHz, and 45 dB down from 925 kHz; the next ensemble begins at 944 kHz.
 const std::vector<float> channel_filter = [] {
@@ -24,9 +25,59 @@ sample_window::sample_window(int capacity) : d_samples(capacity + 2 * slack) {}
 
 int sample_window::append(const cfloat* in, int n)
 {
-    return append(n, [&](int skipped, int count, cfloat* to) {
-        std::copy_n(in + skipped, count, to);
-    });
+    n = std::min(n, room());
+    for (int done = 0; done < n; done += piece) {
+        std::copy_n(in + done, std::min(piece, n - done), place(d_end));
+        admit(std::min(piece, n - done));
+    }
+    return n;
+}
+
+int sample_window::append(const uint8_t* bytes, int n, const dsp::sample_decoder& decoder)
+{
+    if (d_end == 0 && decoder.sample_bytes() == 2 && !rejects_neighbours()) {
+        d_decoder = decoder;
+        d_bytes.resize(2 * d_samples.size());
+    }
+    n = std::min(n, room());
+    for (int done = 0; done < n; done += piece) {
+        const int count = std::min(piece, n - done);
+        const uint8_t* from = bytes + size_t(done) * decoder.sample_bytes();
+        if (d_decoder) {
+            d_health.at_full_scale += decoder.at_full_scale(from, count);
+            std::copy_n(from, 2 * count, &d_bytes[byte_of(d_end)]);
+            d_end += count;
+        } else {
+            decoder.decode(from, count, place(d_end));
+            admit(count);
+        }
+    }
+    return n;
+}
+
+const cfloat* sample_window::read(int64_t first,
+                                  int n,
+                                  bool slipped,
+                                  dsp::buffer<cfloat>& scratch) const
+{
+    if (!d_decoder)
+        return at(first, slipped);
+    n += slipped;
+    scratch.resize(std::max<size_t>(scratch.size(), n));
+    const int begin =
+        std::clamp<int64_t>(std::max<int64_t>(d_begin - slack, 0) - first, 0, n);
+    const int end = std::clamp<int64_t>(d_end - first, begin, n);
+    std::fill_n(scratch.data(), begin, cfloat());
+    if (begin < end)
+        d_decoder->decode(&d_bytes[byte_of(first + begin)], end - begin, &scratch[begin]);
+    std::fill_n(scratch.data() + end, n - end, cfloat());
+    return reinterpret_cast<const cfloat*>(as_floats(scratch.data()) + slipped);
+}
+
+kernels::upcoming sample_window::soon(int64_t first, int n) const
+{
+    return d_decoder ? dsp::soon(d_bytes.data() + byte_of(first), 2 * n)
+                     : dsp::soon(at(first, false), n);
 }
 
 void sample_window::admit(int n)
@@ -55,7 +106,12 @@ void sample_window::discard_before(int64_t sample)
     sample = std::min(sample, d_end);
     if (sample <= d_begin)
         return;
-    std::copy(at(sample - slack, false), at(d_end, false), d_samples.data());
+    if (d_decoder)
+        std::copy(d_bytes.data() + byte_of(sample - slack),
+                  d_bytes.data() + byte_of(d_end),
+                  d_bytes.data());
+    else
+        std::copy(at(sample - slack, false), at(d_end, false), d_samples.data());
     d_begin = sample;
 }
 
@@ -68,6 +124,11 @@ void sample_window::close()
 
 void sample_window::reject_neighbours()
 {
+    read(d_begin - slack,
+         d_end - d_begin + 2 * slack,
+         false,
+         d_samples); // decodes any bytes
+    d_decoder.reset();
     d_filtered_end = d_begin - slack / 2;
     d_unfiltered.assign(place(d_filtered_end - filter_reach), place(d_filtered_end));
     filter_up_to(d_end - filter_reach);

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/buffer.h"
+#include "dsp/fft.h"
+#include "dsp/sample_decoder.h"
 #include "kernels/samples.h"
 
 namespace gr::dabradar::dab {
@@ -19,19 +20,11 @@ public:
 
     //! Takes as many of n samples as there is room for, and returns how many.
     int append(const cfloat* in, int n);
-    //! The same for samples that write(skipped, count, to) puts straight into their
-    //! place.
-    template <class Write>
-    int append(int n, Write write)
-    {
-        constexpr int piece = 2048; // so that it is checked while in the first cache
-        n = std::min(n, room());
-        for (int done = 0; done < n; done += piece) {
-            write(done, std::min(piece, n - done), place(d_end));
-            admit(std::min(piece, n - done));
-        }
-        return n;
-    }
+    /*!
+     * The same for a recording's bytes. If all come this way and have 8 bits, they are
+     * held so: a frame then takes a quarter of the cache, and is decoded as it is read.
+     */
+    int append(const uint8_t* bytes, int n, const dsp::sample_decoder& decoder);
     //! Forgets what lies more than `slack` before this sample.
     void discard_before(int64_t sample);
     //! Call once nothing more will come.
@@ -49,16 +42,25 @@ public:
     int64_t bad_samples() const { return d_bad_samples; }
 
     /*!
+     * Gives n samples, which may lie in `scratch`.
+     *
      * With `slipped`, each Q is paired with the next I. That undoes the loss of an odd
      * number of values from an interleaved stream.
      */
+    const cfloat*
+    read(int64_t first, int n, bool slipped, dsp::buffer<cfloat>& scratch) const;
+    //! The same without a limit, in a window that has never been given bytes.
     const cfloat* at(int64_t sample, bool slipped) const
     {
         const float* i = as_floats(d_samples.data() + slack + (sample - d_begin));
         return reinterpret_cast<const cfloat*>(i + slipped);
     }
+    //! What reading those samples will need.
+    kernels::upcoming soon(int64_t first, int n) const;
 
 private:
+    //! Of a sample's I in d_bytes.
+    size_t byte_of(int64_t sample) const { return 2 * (slack + sample - d_begin); }
     cfloat* place(int64_t sample)
     {
         return d_samples.data() + slack + (sample - d_begin);
@@ -69,6 +71,8 @@ private:
     void filter_up_to(int64_t end);
 
     dsp::buffer<cfloat> d_samples, d_unchecked;
+    std::optional<dsp::sample_decoder> d_decoder; //!< while d_bytes stands for d_samples
+    std::vector<uint8_t> d_bytes;
     int64_t d_begin = 0, d_end = 0;
     kernels::sample_health d_health;
     int64_t d_bad_samples = 0;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dab/symbol_reader.h"
 #include "dsp/interpolator.h"
+#include "dsp/median.h"
 #include <algorithm>
 #include <cmath>
 
@@ -20,13 +21,6 @@ cdouble summed_product(const guard_match& match)
     for (const auto& symbol : match.symbols)
         sum += symbol.product / (symbol.energy + 1e-30f);
     return sum;
-}
-
-float median(std::array<float, frame_symbols> values)
-{
-    const auto middle = values.begin() + frame_symbols / 2;
-    std::nth_element(values.begin(), middle, values.end());
-    return *middle;
 }
 } // namespace
 
@@ -55,7 +49,8 @@ bool guard_match::intact() const
         energy[m] = symbols[m].energy + 1e-30f;
         match[m] = (symbols[m].product * unrotate).real() / energy[m];
     }
-    const float usual = median(match), usual_energy = median(energy);
+    const float usual = dsp::upper_median(match),
+                usual_energy = dsp::upper_median(energy);
     const float spread = (1 - usual * usual) / std::sqrt(1.5f * matched_length);
     const float least = usual - std::max(6 * spread, 0.2f * usual);
     // A burst of interference spoils the match too, but adds energy, and coherence
@@ -95,14 +90,16 @@ double symbol_reader::derotate(const impairments& radio,
     const double position = lead + start.offset;
     const auto [direct, image] =
         radio.mixture(phasor(position * start.cfo_hz / sample_rate_hz - start.turns));
-    kernels::derotate(d_samples.at(start.origin - lead, radio.slipped),
-                      round_up(n + 2 * lead),
-                      radio.dc,
-                      direct,
-                      image,
-                      d_phasors.data(),
-                      d_derotated.data() + resampler_block,
-                      seen);
+    const int count = round_up(n + 2 * lead);
+    kernels::derotate(
+        d_samples.read(start.origin - lead, count, radio.slipped, d_scratch),
+        count,
+        radio.dc,
+        direct,
+        image,
+        d_phasors.data(),
+        d_derotated.data() + resampler_block,
+        seen);
     return resampler_block + position;
 }
 
@@ -127,12 +124,11 @@ kernels::moments symbol_reader::read(const impairments& radio,
         const frame_clock window = clock.moved(m * symbol_length - clock.advance);
         const double position = derotate(radio, window, fft_size, seen);
         if (form.as_carriers)
-            write_carriers(
-                clock,
-                position,
-                form.bearable_error,
-                dsp::soon(d_samples.at(window.origin, false) + symbol_length, fft_size),
-                out);
+            write_carriers(clock,
+                           position,
+                           form.bearable_error,
+                           d_samples.soon(window.origin + symbol_length, fft_size),
+                           out);
         else
             write_window(clock, position, out);
     }
@@ -169,16 +165,11 @@ void symbol_reader::write_carriers(const frame_clock& clock,
     const bool slight = std::pow(0.04 * drift, 2) / 3 < bearable_error;
     (slight ? dsp::resample_slightly : dsp::resample)(
         d_derotated.data(), start, clock.step, fft_size, d_fft.in.data());
-    d_fft.run({ next, dsp::soon(out, carriers) });
+    cfloat* const bins = &d_derotated[resampler_block]; // done with, and in the cache
+    d_fft.run_spoiling(d_fft.in.data(), bins, { next, dsp::soon(out, carriers) });
     const double turns = ((position - start) / clock.step + clock.advance) / fft_size;
-    for (const int c : { 0, half_band }) {
-        const int number = carrier_number(c);
-        kernels::rotate(&d_fft.out[dsp::wrap(number, fft_size)],
-                        half_band,
-                        number * turns,
-                        turns,
-                        out + c);
-    }
+    for (const auto [c, bin] : half_bands)
+        kernels::rotate(bins + bin, half_band, carrier_number(c) * turns, turns, out + c);
 }
 
 const cfloat* symbol_reader::reference_bins(const impairments& radio,
@@ -200,14 +191,21 @@ dsp::buffer<cfloat> symbol_reader::channel(const impairments& radio,
 }
 
 guard_match symbol_reader::match_guards(const impairments& radio,
-                                        const frame_clock& clock) const
+                                        const frame_clock& clock)
 {
     guard_match match;
+    dsp::buffer<cfloat> more_scratch;
     for (int m = 0; m < frame_symbols; m++) {
-        const cfloat* guard = d_samples.at(
-            clock.sample_at(m * symbol_length - matched_length), radio.slipped);
+        const int64_t guard = clock.sample_at(m * symbol_length - matched_length);
+        const cfloat* early =
+            d_samples.read(guard, matched_length, radio.slipped, d_scratch);
+        const cfloat* late =
+            d_samples.read(guard + fft_size, matched_length, radio.slipped, more_scratch);
+        // What fills an outage is constant, and would match itself perfectly.
+        const bool silent = std::equal(late + 1, late + matched_length, late);
         match.symbols[m] =
-            kernels::correlate(guard, guard + fft_size, matched_length, radio.dc);
+            silent ? kernels::correlation{}
+                   : kernels::correlate(early, late, matched_length, radio.dc);
         if (radio.inverted)
             match.symbols[m].product = std::conj(match.symbols[m].product);
     }

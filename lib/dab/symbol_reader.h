@@ -69,7 +69,7 @@ public:
     const cfloat* reference_bins(const impairments& radio, const frame_clock& clock);
     //! The channel at each carrier, by the phase reference symbol.
     dsp::buffer<cfloat> channel(const impairments& radio, const frame_clock& clock);
-    guard_match match_guards(const impairments& radio, const frame_clock& clock) const;
+    guard_match match_guards(const impairments& radio, const frame_clock& clock);
 
 private:
     void tune(double cfo_hz);
@@ -88,7 +88,7 @@ private:
 
     const sample_window& d_samples;
     double d_tuned_hz;
-    dsp::buffer<cfloat> d_phasors, d_derotated;
+    dsp::buffer<cfloat> d_phasors, d_scratch, d_derotated;
     dsp::fft d_fft;
 };
 

@@ -27,6 +27,7 @@ double centre_of_gravity_hz(const dsp::buffer<cfloat>& channel)
 synchroniser::synchroniser()
     : d_samples(acquisition::reach + 2 * symbol_length),
       d_reader(d_samples),
+      d_helpers_reader(d_samples),
       d_acquisition(d_samples, d_reader)
 {
 }
@@ -175,7 +176,16 @@ frame_info synchroniser::emit(cfloat* out, const symbol_form& form)
 {
     if (d_state == state::acquired || d_status.frames % 4 == 0) // paths change slowly
         d_clock.advance = d_profile.best_advance();
-    d_radio.learn(d_reader.read(d_radio, d_clock, frame_symbols, out, form));
+    kernels::moments seen[2];
+    d_crew.share(frame_symbols, [&](int hand, int begin, int end) {
+        seen[hand] = (hand ? d_helpers_reader : d_reader)
+                         .read(d_radio,
+                               d_clock.moved(begin * symbol_length),
+                               end - begin,
+                               out + begin * form.values(),
+                               form);
+    });
+    d_radio.learn(seen[0] + seen[1]);
     const frame_info info{ d_clock.sample_at(fft_size / 2) / sample_rate_hz,
                            d_state == state::acquired };
     d_state = state::locked;

@@ -3,6 +3,7 @@
 
 #include "dab/acquisition.h"
 #include "dab/delay_profile.h"
+#include "dsp/crew.h"
 #include <gnuradio/dabradar/sync_status.h>
 #include <optional>
 
@@ -33,11 +34,10 @@ public:
 
     //! Takes as many of n samples as the next frame needs, and returns how many.
     int feed(const cfloat* in, int n);
-    //! The same, by sample_window::append's `write`.
-    template <class Write>
-    int feed(int n, Write write)
+    //! The same for a recording's bytes.
+    int feed(const uint8_t* bytes, int n, const dsp::sample_decoder& decoder)
     {
-        return d_samples.append(make_room(n), write);
+        return d_samples.append(bytes, make_room(n), decoder);
     }
     //! How many samples that is.
     int64_t wanted() const { return needed_end() - d_samples.end(); }
@@ -68,7 +68,9 @@ private:
     void lose_lock();
 
     sample_window d_samples;
-    symbol_reader d_reader;
+    symbol_reader d_reader, d_helpers_reader;
+    //! Reading symbols would otherwise make this the busiest stage of a light preset.
+    dsp::crew d_crew{ 2, "symbols" };
     acquisition d_acquisition;
     delay_profile d_profile;
     state d_state = state::searching;

@@ -70,6 +70,11 @@ void fft::run(const cfloat* from, cfloat* to, const kernels::upcoming_pair& next
     std::copy_n(out.data(), size(), to);
 }
 
+void fft::run_spoiling(cfloat* from, cfloat* to, const kernels::upcoming_pair& next)
+{
+    d_own_plan ? kernels::fft(*d_own_plan, from, to, from, next) : run(from, to);
+}
+
 // A busy moment can mislead the planner, and a slow floor would flatter whatever is set
 // against it. So several plans are tried, the estimated one too.
 double best_fft_s(int size)

@@ -29,6 +29,11 @@ public:
     }
     //! On other arrays, which are distinct. Any alignment will do.
     void run(const cfloat* from, cfloat* to, const kernels::upcoming_pair& next = {});
+    /*!
+     * The same, but `from` is the work space, and is spoilt. Two arrays of 2048 values
+     * fit a core's first cache, and three do not.
+     */
+    void run_spoiling(cfloat* from, cfloat* to, const kernels::upcoming_pair& next = {});
 
     buffer<cfloat> in, out;
 

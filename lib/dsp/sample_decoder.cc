@@ -79,4 +79,9 @@ void sample_decoder::decode(const uint8_t* bytes, int samples, cfloat* out) cons
             out[i] = { out[i].imag(), out[i].real() };
 }
 
+int sample_decoder::at_full_scale(const uint8_t* bytes, int samples) const
+{
+    return kernels::bytes_at_full_scale(bytes, 2 * samples, d_convert == convert_8<true>);
+}
+
 } // namespace gr::dabradar::dsp

@@ -16,6 +16,9 @@ public:
 
     int sample_bytes() const { return 2 * d_value_bytes; }
     void decode(const uint8_t* bytes, int samples, cfloat* out) const;
+    //! Of an 8-bit type: how many values lie at full scale, as kernels::sample_health
+    //! counts.
+    int at_full_scale(const uint8_t* bytes, int samples) const;
 
 private:
     int d_value_bytes = 0;

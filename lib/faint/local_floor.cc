@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "faint/local_floor.h"
 
+#include "kernels/cells.h"
 #include <algorithm>
 #include <cmath>
 
@@ -12,7 +13,7 @@ constexpr float limit = 4; //!< times the floor, so that a passing echo adds lit
 constexpr float clear_sigmas = 3.5f, ridge_margin = 2.5f;
 } // namespace
 
-void local_floor::learn(const radar::map& cells, const std::vector<float>& floor)
+void local_floor::begin(const radar::map& cells)
 {
     if (cells.range.size != d_ranges || cells.doppler.size != d_dopplers) {
         d_ranges = cells.range.size, d_dopplers = cells.doppler.size, d_maps = 0;
@@ -21,25 +22,29 @@ void local_floor::learn(const radar::map& cells, const std::vector<float>& floor
     }
     d_maps = std::min(d_maps + 1, memory_maps);
     d_doppler = cells.doppler;
-    learn_ridges(cells, floor);
     // Neighbouring rows of a finely sampled map say the same.
-    const int stride = std::max<int>(std::lround(cells.doppler.noise_width()), 1);
-    std::vector<float> sum(d_ranges);
-    for (int first = 0; first < d_dopplers; first += band_cells) {
-        std::fill(sum.begin(), sum.end(), 0.0f);
-        int rows = 0;
-        for (int d = first; d < std::min(first + band_cells, d_dopplers);
-             d += stride, rows++) {
-            const float *row = cells.row(d), scale = 1 / floor[d];
-            for (int r = 0; r < d_ranges; r++)
-                sum[r] += row[r] * scale < limit ? row[r] * scale : limit;
-        }
-        float* means = &d_means[size_t(first / band_cells) * d_ranges];
-        const float scale = 1 / (rows * (1 - std::exp(-limit)));
+    d_stride = std::max<int>(std::lround(cells.doppler.noise_width()), 1);
+    d_clear = 1 + clear_sigmas / std::sqrt(float(d_maps * band_cells) / d_stride);
+}
+
+void local_floor::learn(const radar::map& cells, int d, const std::vector<float>& floor)
+{
+    if (d == 0)
+        begin(cells);
+    const int in_band = d % band_cells;
+    if (in_band == 0)
+        d_band_sum.assign(d_ranges, 0);
+    if (in_band % d_stride == 0)
+        kernels::add_limited(
+            cells.row(d), 1 / floor[d], limit, d_ranges, d_band_sum.data());
+    if (in_band + 1 == band_cells || d + 1 == d_dopplers) {
+        float* means = &d_means[size_t(d / band_cells) * d_ranges];
+        const float scale = 1 / ((in_band / d_stride + 1) * (1 - std::exp(-limit)));
         for (int r = 0; r < d_ranges; r++)
-            means[r] += (sum[r] * scale - means[r]) / d_maps;
+            means[r] += (d_band_sum[r] * scale - means[r]) / d_maps;
     }
-    d_clear = 1 + clear_sigmas / std::sqrt(float(d_maps * band_cells) / stride);
+    if (d + 1 == d_dopplers)
+        learn_ridges(cells, floor);
 }
 
 // A ridge is highest beside zero Doppler, so there even one map measures it.

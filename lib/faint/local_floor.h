@@ -12,21 +12,24 @@ namespace gr::dabradar::faint {
 class local_floor
 {
 public:
-    void learn(const radar::map& cells, const std::vector<float>& floor);
+    //! Takes each of a map's Dopplers in turn; `floor` need be known only up to that one.
+    void learn(const radar::map& cells, int doppler, const std::vector<float>& floor);
     //! 1 wherever the excess is not clear.
     float excess(int range, int doppler) const;
 
 private:
+    void begin(const radar::map& cells);
     void learn_ridges(const radar::map& cells, const std::vector<float>& floor);
 
     static constexpr int band_cells = 48; //!< Dopplers that are averaged
 
-    int d_ranges = 0, d_dopplers = 0, d_maps = 0;
+    int d_ranges = 0, d_dopplers = 0, d_maps = 0, d_stride = 1;
     float d_clear = 0;
     radar::axis d_doppler{};
     //! For each range: phase noise adds this over the square of the Doppler in hertz.
     std::vector<float> d_ridges;
-    std::vector<float> d_means; //!< [band, range]
+    std::vector<float> d_means;    //!< [band, range]
+    std::vector<float> d_band_sum; //!< of the band in hand
 };
 
 } // namespace gr::dabradar::faint

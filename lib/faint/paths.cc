@@ -2,6 +2,7 @@
 #include "faint/paths.h"
 
 #include "kernels/types.h"
+#include "tracks/kalman.h"
 #include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
@@ -73,9 +74,10 @@ float clutter(float snr, const map_scale& scale, float tries)
     return tries * noise / echo / (scale.width_m * scale.width_mps) + 1 / scale.area;
 }
 
-std::vector<path_integrator::path> path_integrator::predicted(float t)
+void path_integrator::predict(float t)
 {
-    std::vector<path> paths = std::move(d_missed);
+    std::vector<path>& paths = d_predicted;
+    paths.swap(d_missed);
     std::copy_if(d_at_peak.begin(),
                  d_at_peak.end(),
                  std::back_inserter(paths),
@@ -88,15 +90,11 @@ std::vector<path_integrator::path> path_integrator::predicted(float t)
         paths.resize(most_paths);
     }
     const Eigen::Matrix3f motion{ { 1, t, t * t / 2 }, { 0, 1, t }, { 0, 0, 1 } };
-    const float t2 = t * t, t3 = t2 * t;
-    const Eigen::Matrix3f jerk{ { t3 * t2 / 20, t2 * t2 / 8, t3 / 6 },
-                                { t2 * t2 / 8, t3 / 3, t2 / 2 },
-                                { t3 / 6, t2 / 2, t } };
+    const Eigen::Matrix3f jerk = tracks::white_jerk(t).cast<float>();
     for (path& one : paths) {
         one.state = motion * one.state;
         one.covariance = motion * one.covariance * motion.transpose() + jerk_m2_s5 * jerk;
     }
-    return paths;
 }
 
 void path_integrator::update(const map_scale& scale, std::vector<peak>& peaks)
@@ -105,7 +103,9 @@ void path_integrator::update(const map_scale& scale, std::vector<peak>& peaks)
     d_time_s = scale.time_s;
     const bool goes_on =
         step_s > 0 && step_s < std::max(longest_step_s, 2 * scale.interval_s);
-    const std::vector<path> paths = goes_on ? predicted(step_s) : std::vector<path>();
+    d_predicted.clear();
+    if (goes_on)
+        predict(step_s);
     // Overlapping maps share their noise, so each counts only for its new part.
     const float weight = goes_on ? std::min(step_s / scale.interval_s, 1.0) : 1;
 
@@ -135,7 +135,7 @@ void path_integrator::update(const map_scale& scale, std::vector<peak>& peaks)
     std::vector<branch> branches;
     const rate_index index(peaks);
     const Eigen::Vector2f widest = variances(least_snr);
-    for (const path& one : paths) {
+    for (const path& one : d_predicted) {
         const Eigen::Vector2f reach =
             gate_sigmas * (one.covariance.diagonal().head<2>() + widest).cwiseSqrt();
         auto at = peaks.begin() + index.first_from(one.state[1] - reach[1]);

@@ -51,9 +51,10 @@ private:
         Eigen::Matrix3f covariance;
         float log_odds;
     };
-    std::vector<path> predicted(float step_s);
+    //! Leaves in d_predicted where the paths that live on are, so much later.
+    void predict(float step_s);
 
-    std::vector<path> d_at_peak, d_missed;
+    std::vector<path> d_at_peak, d_missed, d_predicted;
     double d_time_s = -1e9;
 };
 

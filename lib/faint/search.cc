@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "faint/search.h"
 
+#include "dsp/erase_if.h"
 #include "radar/artefacts.h"
 #include "radar/csi_layout.h"
 #include <algorithm>
@@ -17,7 +18,7 @@ constexpr float checked_log_odds = -3;
 
 struct entry {
     peak value;
-    radar::peak place;
+    const radar::peak* place;
     bool detected;
 };
 
@@ -29,27 +30,51 @@ void account_for(const radar::map& cells,
     for (const radar::peak& echo : detected) {
         const double ranges = cells.range.mainlobe(), dopplers = cells.doppler.mainlobe();
         auto at = std::partition_point(entries.begin(), entries.end(), [&](auto& e) {
-            return e.place.doppler > echo.doppler + 5 * dopplers;
+            return e.place->doppler > echo.doppler + 5 * dopplers;
         });
-        for (; at != entries.end() && at->place.doppler > echo.doppler - 5 * dopplers;
+        for (; at != entries.end() && at->place->doppler > echo.doppler - 5 * dopplers;
              ++at) {
-            const double along = std::abs(at->place.range - echo.range) / ranges;
-            const double across = std::abs(at->place.doppler - echo.doppler) / dopplers;
+            const double along = std::abs(at->place->range - echo.range) / ranges;
+            const double across = std::abs(at->place->doppler - echo.doppler) / dopplers;
             if (along < 0.5 && across < 0.5)
                 at->detected = true;
             else if (along < 1 || (along < 3 && across < 1))
                 at->value.snr = 0;
         }
     }
-    const auto is_skirt = [](const entry& e) { return !e.detected && e.value.snr == 0; };
-    entries.erase(std::remove_if(entries.begin(), entries.end(), is_skirt),
-                  entries.end());
+    dsp::erase_if(entries,
+                  [](const entry& e) { return !e.detected && e.value.snr == 0; });
 }
 } // namespace
 
-std::vector<peak> search::update(const radar::map& cells, const radar::findings& found)
+search::result search::update(const radar::map& cells, const radar::cfar& detector)
 {
-    d_floor.learn(cells, found.floor);
+    const double blind_hz =
+        std::max(d_min_doppler_hz, 2 * cells.doppler.mainlobe() * cells.doppler.step);
+    const auto lower = [](auto& a, auto& b) { return a.doppler < b.doppler; };
+    std::vector<float> floor(cells.doppler.size);
+    radar::peak_finder finder(cells, floor, least_snr, blind_hz);
+    std::vector<radar::peak> places;
+    places.reserve(most_peaks);
+    auto found = detector.detect(cells, [&](int d, const std::vector<float>& known) {
+        floor[d] = known[d];
+        d_floor.learn(cells, d, floor);
+        const size_t before = places.size();
+        finder.add_row(d, places);
+        std::sort(places.begin() + before, places.end(), lower);
+    });
+    if (places.size() > most_peaks) {
+        finder.keep_highest(most_peaks, places);
+        std::stable_sort(places.begin(), places.end(), lower);
+    }
+    auto peaks = weigh(cells, found, places);
+    return { std::move(found), std::move(peaks) };
+}
+
+std::vector<peak> search::weigh(const radar::map& cells,
+                                const radar::findings& found,
+                                const std::vector<radar::peak>& places)
+{
     const radar::axis &range = cells.range, &doppler = cells.doppler;
     const float wavelength_m = radar::speed_of_light_mps / cells.freq_hz;
     const map_scale scale{ cells.time_s,
@@ -58,15 +83,11 @@ std::vector<peak> search::update(const radar::map& cells, const radar::findings&
                            float(doppler.noise_width() * doppler.step * wavelength_m),
                            float(cells.cells() * range.step * doppler.step *
                                  wavelength_m) };
-    const double blind_hz =
-        std::max(d_min_doppler_hz, 2 * doppler.mainlobe() * doppler.step);
 
-    auto places =
-        radar::peak_finder(cells, found.floor, least_snr, blind_hz).all(most_peaks);
     std::vector<entry> entries;
     entries.reserve(places.size());
-    std::reverse(places.begin(), places.end()); // nearly in the order wanted
-    for (const radar::peak& at : places) {
+    for (size_t n = places.size(); n-- > 0;) {
+        const radar::peak& at = places[n];
         const float snr = at.power / found.floor[at.doppler_cell] /
                           d_floor.excess(at.range_cell, at.doppler_cell);
         const float tries = snr > refocused_snr ? cells.trials : 1;
@@ -76,12 +97,9 @@ std::vector<peak> search::update(const radar::map& cells, const radar::findings&
                                   snr,
                                   clutter(snr, scale, tries),
                                   0 },
-                                at,
+                                &at,
                                 false });
     }
-    std::stable_sort(entries.begin(), entries.end(), [](auto& a, auto& b) {
-        return a.place.doppler > b.place.doppler;
-    });
 
     std::vector<radar::peak> detected;
     for (const radar::detection& echo : found.detections) {
@@ -103,7 +121,7 @@ std::vector<peak> search::update(const radar::map& cells, const radar::findings&
 
     size_t kept = 0;
     for (size_t n = 0; n < peaks.size(); n++) {
-        const radar::peak& at = entries[n].place;
+        const radar::peak& at = *entries[n].place;
         if (entries[n].detected)
             continue;
         if (peaks[n].log_odds > checked_log_odds &&

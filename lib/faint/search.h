@@ -14,10 +14,19 @@ class search
 public:
     explicit search(double min_doppler_hz) : d_min_doppler_hz(min_doppler_hz) {}
 
-    //! In order of rate. `found` is the detector's, whose own echoes are left out.
-    std::vector<peak> update(const radar::map& cells, const radar::findings& found);
+    struct result {
+        radar::findings found;
+        std::vector<peak> peaks; //!< in order of rate, and without the detector's own
+    };
+    //! Runs the detector too, so that the two pass over the map only once.
+    result update(const radar::map& cells, const radar::cfar& detector);
 
 private:
+    //! `places` are in order of Doppler.
+    std::vector<peak> weigh(const radar::map& cells,
+                            const radar::findings& found,
+                            const std::vector<radar::peak>& places);
+
     const double d_min_doppler_hz;
     local_floor d_floor;
     path_integrator d_paths;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "identity/static_paths.h"
 #include "dsp/fft.h"
+#include "dsp/median.h"
 #include "dsp/taper.h"
 #include "radar/peaks.h"
 #include <algorithm>
@@ -51,8 +52,8 @@ double static_paths::support(double delay, cfloat amplitude, float variance) con
         around[2 * n] = std::norm(at(delay - 2.5 - n));
         around[2 * n + 1] = std::norm(at(delay + 2.5 + n));
     }
-    std::nth_element(around.begin(), around.begin() + 6, around.end());
-    const double own = std::norm(amplitude) + 1e-30, clutter = around[6] + 1e-3 * own;
+    const double own = std::norm(amplitude) + 1e-30;
+    const double clutter = dsp::upper_median(around) + 1e-3 * own;
 
     // The path shows as the TII has it; or on top of another; or, if the transmitter does
     // not keep its TII in step, only with about that power.

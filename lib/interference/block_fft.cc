@@ -21,7 +21,7 @@ void block_fft::to_bins(const cfloat* values, cfloat* bins)
 {
     kernels::split_in_four(values, d_twiddles.data(), quarter, d_quarters.data());
     for (int at = 0; at < block_fft_size; at += quarter)
-        d_forward.run(&d_quarters[at], bins + at);
+        d_forward.run_spoiling(&d_quarters[at], bins + at);
 }
 
 const cfloat* block_fft::to_samples(const cfloat* bins)

@@ -31,7 +31,7 @@ float echo_gain_of(const ensemble& other)
 float carrier_power(const cfloat* bins)
 {
     float energy = 0;
-    for (const half_band at : half_bands)
+    for (const dab::band_place at : half_bands)
         energy += dsp::energy(bins + at.bin, dab::half_band);
     return energy / carriers;
 }
@@ -322,7 +322,7 @@ void canceller::measure_rest()
     std::vector<float> powers;
     for (int m = 3; m < frame_symbols; m += 7)
         powers.push_back(rest_power(m));
-    d_rest_power = median(powers);
+    d_rest_power = dsp::upper_median(powers);
 }
 
 float canceller::floor(float gain) const
@@ -333,7 +333,7 @@ float canceller::floor(float gain) const
 //! The mean power of a carrier that long bursts add, which write() takes off.
 float canceller::drowned_power() const
 {
-    const float usual = median(d_symbol_powers);
+    const float usual = dsp::upper_median(d_symbol_powers);
     float sum = 0;
     for (const float power : d_symbol_powers)
         sum += power > drowning_level * usual ? power : 0;

@@ -167,7 +167,7 @@ std::vector<int> distortion::choose_examples(const cfloat* rest, int count)
         energies.push_back(
             dsp::energy(rest + place_of(tried.back()) - d_clock.advance, fft_size));
     }
-    const float bearable = 1.5f * median(energies);
+    const float bearable = 1.5f * dsp::upper_median(energies);
     std::vector<int> chosen;
     for (size_t i = 0; i < tried.size() && int(chosen.size()) < count; i++)
         if (energies[i] <= bearable)

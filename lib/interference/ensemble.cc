@@ -93,7 +93,7 @@ void ensemble::decide(const cfloat* rest)
         }
     }
     d_decided = true;
-    sum_up(median(signals)); // or a long burst would pass for an ensemble
+    sum_up(dsp::upper_median(signals)); // or a long burst would pass for an ensemble
 }
 
 void ensemble::sum_up(float signal)
@@ -104,7 +104,7 @@ void ensemble::sum_up(float signal)
             noises.push_back(d_noises[n]);
             doubts.push_back(d_doubts[n]);
         }
-    d_usual = { signal, median(noises), median(doubts) };
+    d_usual = { signal, dsp::upper_median(noises), dsp::upper_median(doubts) };
     d_mean = { signal, mean_of(noises), mean_of(doubts) };
 }
 
@@ -121,7 +121,7 @@ void ensemble::decide_symbol(
         hard += kernels::hard_misfit(
             bins + bin, channel + c, dab::half_band, rotation, thinning);
     float noise = 0, doubt = 0;
-    for (const half_band at : half_bands) {
+    for (const dab::band_place at : half_bands) {
         const float variance = hidden_noise * hard / carriers;
         const kernels::soft_misfit soft =
             soften(at, { bins + at.bin, channel + at.carrier, rotation, variance });
@@ -153,7 +153,7 @@ void ensemble::decide_block(const cfloat* rest, int block)
                       receive(d_crew.bench(), rest, n),
                       d_now.data(),
                       d_hidden_noise,
-                      [&](half_band at, kernels::evidence seen) {
+                      [&](dab::band_place at, kernels::evidence seen) {
                           return kernels::soft_means(seen,
                                                      dab::half_band,
                                                      mean + at.carrier,
@@ -180,7 +180,7 @@ void ensemble::revise(cfloat* rest, const addition& more)
                               receive(bench, rest, n),
                               channel_of(n),
                               hidden_noise,
-                              [&](half_band at, kernels::evidence seen) {
+                              [&](dab::band_place at, kernels::evidence seen) {
                                   return kernels::revise_means(seen,
                                                                dab::half_band,
                                                                mean + at.carrier,

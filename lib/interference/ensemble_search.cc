@@ -29,7 +29,7 @@ bool is_echo_of(const ensemble& known, const cfloat* rest, int place, float matc
         matches.push_back(
             std::norm(dsp::inner(rest + at + lag, known.sent() + at, fft_size)));
     }
-    return median(matches) > 0.15f * match;
+    return dsp::upper_median(matches) > 0.15f * match;
 }
 
 //! The identification in a null symbol matches the phase reference too, but no symbols
@@ -80,7 +80,7 @@ std::optional<int> ensemble_search::find(const cfloat* rest,
             d_block_fft.to_samples(bins.data()), 1, search_step, &d_power[at]);
         noises.push_back(kernels::noise_mean(&d_power[at], search_step));
     }
-    const float usual = median(noises);
+    const float usual = dsp::upper_median(noises);
     for (int tries = 0; tries < most_tries; tries++) {
         uint32_t highest;
         volk_32f_index_max_32u(&highest, d_power.data(), d_power.size());

@@ -46,7 +46,7 @@ cfloat* symbol_transform::to_bins(const cfloat* place, int advance)
 {
     std::rotate_copy(
         place - advance, place, place - advance + fft_size, d_forward.in.begin());
-    d_forward.run();
+    d_forward.run_spoiling(d_forward.in.data(), d_forward.out.data());
     return d_forward.out.data();
 }
 

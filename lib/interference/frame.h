@@ -5,6 +5,7 @@
 #pragma once
 
 #include "dab/synchroniser.h"
+#include "dsp/median.h"
 #include <algorithm>
 #include <utility>
 
@@ -14,6 +15,7 @@ using dab::carriers;
 using dab::fft_size;
 using dab::frame_symbols;
 using dab::guard_length;
+using dab::half_bands;
 using dab::symbol_length;
 using samples = dsp::buffer<cfloat>;
 
@@ -38,13 +40,6 @@ void read_run(const dab::sample_window& from,
               const dab::frame_info& frame,
               const cfloat* windows,
               cfloat* run);
-
-//! The carriers lie in two runs of dab::half_band bins, which start here.
-struct half_band {
-    int carrier, bin;
-};
-constexpr half_band half_bands[] = { { 0, fft_size - dab::half_band },
-                                     { dab::half_band, 1 } };
 
 //! Between a run and the carriers of the symbol whose guard ends at `place`. As in
 //! dab::symbol_reader, the window starts `advance` samples before that. What is returned
@@ -80,14 +75,6 @@ void lay_out(const cfloat* symbol, int delay, Use use)
         n = std::min(fft_size - from, symbol_length - at);
         use(at, symbol + from, n);
     }
-}
-
-template <class Values>
-float median(Values values)
-{
-    const auto middle = values.begin() + values.size() / 2;
-    std::nth_element(values.begin(), middle, values.end());
-    return *middle;
 }
 
 } // namespace gr::dabradar::interference

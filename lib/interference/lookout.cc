@@ -25,10 +25,10 @@ bool lookout::sees_impulses(const cfloat* symbols) const
     std::array<float, frame_symbols> energy, away;
     for (int m = 0; m < frame_symbols; m++)
         energy[m] = dsp::energy(symbols + m * carriers, carriers) / carriers;
-    const float usual = median(energy);
+    const float usual = dsp::upper_median(energy);
     for (int m = 0; m < frame_symbols; m++)
         away[m] = std::abs(energy[m] - usual);
-    const float least = 8 * median(away);
+    const float least = 8 * dsp::upper_median(away);
     float excess = 0;
     for (const float one : energy)
         excess += one - usual > least ? one - usual : 0;

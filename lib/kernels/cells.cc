@@ -14,16 +14,29 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::dabradar::kernels::HWY_NAMESPACE {
 
+//! Of term(each vector), in sums side by side so that none waits for the last.
+template <class Term>
+HWY_INLINE float sum_of(const float* values, int n, Term term)
+{
+    vec a = splat(0.f), b = a, c = a, d = a;
+    const float* const end = values + n;
+    for (; end - values >= 4 * lanes; values += 4 * lanes) {
+        a = a + term(load(values)), b = b + term(load(values + lanes));
+        c = c + term(load(values + 2 * lanes)), d = d + term(load(values + 3 * lanes));
+    }
+    for (; values != end; values += lanes)
+        a = a + term(load(values));
+    return total(a + b + c + d);
+}
+
 float noise_mean(const float* power, int n)
 {
     const int whole = n - n % lanes;
 
     // A float's bits, read as an integer, are 2^23 (log2 + 127), to within 0.09.
-    const hn::RebindToSigned<tag> integers;
-    vec bits = splat(0.f);
-    for (int i = 0; i < whole; i += lanes)
-        bits = bits + hn::ConvertTo(tag(), hn::BitCast(integers, load(power + i)));
-    float sum_of_bits = total(bits);
+    float sum_of_bits = sum_of(power, whole, [](vec x) HWY_ATTR {
+        return hn::ConvertTo(tag(), hn::BitCast(hn::RebindToSigned<tag>(), x));
+    });
     for (int i = whole; i < n; i++) {
         int32_t word;
         std::memcpy(&word, power + i, sizeof word);
@@ -34,10 +47,8 @@ float noise_mean(const float* power, int n)
     const float limit =
         5 * std::exp2(sum_of_bits / n / (1 << 23) - 127 - mean_log2_of_unit_noise);
 
-    vec limited = splat(0.f);
-    for (int i = 0; i < whole; i += lanes)
-        limited = limited + hn::Min(load(power + i), splat(limit));
-    float sum = total(limited);
+    float sum = sum_of(
+        power, whole, [limit](vec x) HWY_ATTR { return hn::Min(x, splat(limit)); });
     for (int i = whole; i < n; i++)
         sum += std::min(power[i], limit);
     return sum / n / (1 - std::exp(-5.f));
@@ -70,6 +81,16 @@ float median(const float* power, int n)
     return as_float(found);
 }
 
+void add_limited(const float* power, float scale, float limit, int n, float* sums)
+{
+    int i = 0;
+    for (; i + lanes <= n; i += lanes)
+        store(load(sums + i) + hn::Min(load(power + i) * splat(scale), splat(limit)),
+              sums + i);
+    for (; i < n; i++)
+        sums[i] += std::min(power[i] * scale, limit);
+}
+
 float highest(const float* power, int n)
 {
     vec even = splat(0.f), odd = even;
@@ -85,7 +106,7 @@ float highest(const float* power, int n)
 }
 
 // Whether noise passes a gate cannot be foreseen, so the tests do not branch: each sets a
-// bit for its vector.
+// bit for its pair of vectors.
 int local_maxima(const float* below,
                  const float* row,
                  const float* above,
@@ -99,30 +120,39 @@ int local_maxima(const float* below,
                            hn::Max(load(other + at), load(other + at + 1)));
         };
         const vec power = load(row + at);
-        return hn::And(power > hn::Max(most(row + at - 1, below), splat(gate)),
-                       power >= most(row + at + 1, above));
+        uint8_t bits[8] = {};
+        hn::StoreMaskBits(tag(),
+                          hn::And(power > hn::Max(most(row + at - 1, below), splat(gate)),
+                                  power >= most(row + at + 1, above)),
+                          bits);
+        return uint32_t(bits[0] | bits[1] << 8);
     };
     int count = 0, first = 1;
-    while (const int vectors = std::min(64, std::max(n - 1 - first, 0) / lanes)) {
+    constexpr int pair = 2 * lanes;
+    while (const int pairs = std::min(64, std::max(n - 1 - first, 0) / pair)) {
         uint64_t gated = 0, peaked = 0;
-        for (int v = vectors - 1; v >= 0; v--)
-            gated +=
-                gated + !hn::AllFalse(tag(), load(row + first + v * lanes) > splat(gate));
-        uint8_t flags[64][8];
+#pragma GCC unroll 2
+        for (const float* at = row + first + pairs * pair; at != row + first; at -= pair)
+            gated += gated + !hn::AllFalse(tag(),
+                                           hn::Max(load(at - pair), load(at - lanes)) >
+                                               splat(gate));
+        uint32_t flags[64];
         for (; gated; gated &= gated - 1) {
-            const int v = __builtin_ctzll(gated);
-            const auto is_peak = peaks_at(first + v * lanes);
-            flags[v][1] = 0;
-            hn::StoreMaskBits(tag(), is_peak, flags[v]);
-            peaked |= uint64_t(!hn::AllFalse(tag(), is_peak)) << v;
+            const int p = __builtin_ctzll(gated);
+            flags[p] = peaks_at(first + p * pair) | peaks_at(first + p * pair + lanes)
+                                                        << lanes;
+            peaked |= uint64_t(flags[p] != 0) << p;
         }
         for (; peaked; peaked &= peaked - 1) {
-            const int v = __builtin_ctzll(peaked);
-            for (unsigned bits = flags[v][0] | flags[v][1] << 8; bits; bits &= bits - 1)
-                places[count++] = first + v * lanes + __builtin_ctz(bits);
+            const int p = __builtin_ctzll(peaked);
+            for (uint32_t bits = flags[p]; bits; bits &= bits - 1)
+                places[count++] = first + p * pair + __builtin_ctz(bits);
         }
-        first += vectors * lanes;
+        first += pairs * pair;
     }
+    for (; first + lanes < n; first += lanes)
+        for (uint32_t bits = peaks_at(first); bits; bits &= bits - 1)
+            places[count++] = first + __builtin_ctz(bits);
     for (int r = first; r + 1 < n; r++)
         if (row[r] >
                 std::max({ gate, row[r - 1], below[r - 1], below[r], below[r + 1] }) &&
@@ -139,6 +169,7 @@ namespace gr::dabradar::kernels {
 
 DABRADAR_DISPATCH(noise_mean);
 DABRADAR_DISPATCH(median);
+DABRADAR_DISPATCH(add_limited);
 DABRADAR_DISPATCH(highest);
 DABRADAR_DISPATCH(local_maxima);
 

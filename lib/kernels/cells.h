@@ -15,6 +15,10 @@ extern kernel<float(const float* power, int n)> noise_mean;
 //! Of the powers in rising order, the one at n / 2.
 extern kernel<float(const float* power, int n)> median;
 
+//! sums += min(scale power, limit)
+extern kernel<void(const float* power, float scale, float limit, int n, float* sums)>
+    add_limited;
+
 //! The highest of the powers.
 extern kernel<float(const float* power, int n)> highest;
 

@@ -152,27 +152,23 @@ constexpr int groups = columns_at_once / lanes;
 //! Rows lie too far apart for the processor to foresee which comes next.
 constexpr int rows_ahead = 12;
 
-template <bool twice>
-HWY_INLINE void gather_columns(const column_job& job, int first, ptrdiff_t series_floats)
+//! Of `lanes` columns. The first pass takes them straight from the array.
+inline HWY_NOINLINE void
+transform_group(const column_job& job, int first, float column_term::*weight, float* work)
 {
-    float* const work = as_floats(job.work);
-    const cfloat* const in = job.in + first;
-    const ptrdiff_t width = job.width;
-    const column_term* const last = &job.terms.back();
-    for (const column_term* next = job.terms.data(); next <= last; next++) {
-        const column_term term = *next;
-        const cfloat* later = in + std::min(next + rows_ahead, last)->row * width;
-        __builtin_prefetch(later);
-        __builtin_prefetch(later + columns_at_once / 2);
-        for (int g = 0; g < groups; g++) {
-            const cvec z = load(in + term.row * width + g * lanes);
-            store_row(mul(z, splat(term.weight)), work + g * series_floats, term.point);
-            if (twice)
-                store_row(mul(z, splat(term.second_weight)),
-                          work + (groups + g) * series_floats,
-                          term.point);
-        }
-    }
+    const int size = job.terms.size();
+    const auto point = [terms = job.terms.data(),
+                        in = job.in + first,
+                        width = ptrdiff_t(job.width),
+                        weight](ptrdiff_t n) HWY_ATTR {
+        if (terms[n].row < 0)
+            return splat(cfloat());
+        const cfloat* at = in + terms[n].row * width;
+        __builtin_prefetch(at + rows_ahead * width);
+        return mul(load_unordered(at), splat(terms[n].*weight));
+    };
+    run_pass(job.plan.passes[0], point, size, work);
+    run_passes(job.plan, 1, size, work);
 }
 
 template <bool twice>
@@ -184,11 +180,14 @@ HWY_FLATTEN void transform_columns(const column_job& job_in)
     const ptrdiff_t series_floats = ptrdiff_t(size) * row_floats;
     float* const work = as_floats(job.work);
     for (int first = job.begin; first < job.end; first += columns_at_once) {
-        gather_columns<twice>(job, first, series_floats);
-        for (int g = 0; g < (twice ? 2 : 1) * groups; g++) {
-            for (const int point : job.other_points)
-                store_row(splat(cfloat()), work + g * series_floats, point);
-            run_passes(job.plan, 0, size, work + g * series_floats);
+        for (int g = 0; g < groups; g++) {
+            transform_group(
+                job, first + g * lanes, &column_term::weight, work + g * series_floats);
+            if (twice)
+                transform_group(job,
+                                first + g * lanes,
+                                &column_term::second_weight,
+                                work + (groups + g) * series_floats);
         }
 
         const int kept = std::min(columns_at_once, job.kept - first);
@@ -206,10 +205,11 @@ HWY_FLATTEN void transform_columns(const column_job& job_in)
                         z,
                         mul(load_row(work + (groups + g) * series_floats + places[k], 0),
                             splat(job.second[k])));
-                store(norm(z) * splat(job.scale),
+                store(reordered(norm(z)) * splat(job.scale),
                       (kept == columns_at_once ? row : spare) + g * lanes);
                 if (job.amplitudes)
-                    store(z, job.amplitudes + k * job.width + first + g * lanes);
+                    store_unordered(z,
+                                    job.amplitudes + k * job.width + first + g * lanes);
             }
             if (kept < columns_at_once)
                 std::copy_n(spare, kept, row);

@@ -35,7 +35,8 @@ struct upcoming {
 };
 using upcoming_pair = std::array<upcoming, 2>;
 
-//! Unnormalised. `work` holds as many values as `in` and `out`, which may be the same.
+//! Unnormalised. `work` holds as many values as `in` and `out`. `in` may be either of the
+//! other two.
 extern kernel<void(const fft_plan& plan,
                    const cfloat* in,
                    cfloat* out,
@@ -48,16 +49,15 @@ extern kernel<std::optional<fft_plan>(int size)> plan_column_fft;
 
 constexpr int columns_at_once = 16;
 
-//! Where a row of an array goes in the transform of its columns.
+//! The row of an array that gives one point of the transform of its columns.
 struct column_term {
-    int row, point;
-    float weight, second_weight;
+    int row = -1; //!< negative where the point is zero
+    float weight = 0, second_weight = 0;
 };
 
 struct column_job {
     const fft_plan& plan;
-    const std::vector<column_term>& terms; //!< the other points are zero
-    const std::vector<int>& other_points;
+    const std::vector<column_term>& terms; //!< one for each point
     //! Unless null, the transform by the second weights is added, times j second[k].
     const float* second;
     const cfloat* in;

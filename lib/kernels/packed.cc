@@ -11,13 +11,10 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::dabradar::kernels::HWY_NAMESPACE {
 
-void pack_change(const cfloat* x, const cfloat* base, int n, cfloat* sum, packed* out)
+void pack_change(const cfloat* x, const cfloat* base, int n, packed* out)
 {
-    for (int i = 0; i < n; i += lanes) {
-        const cvec change = sub(load_unordered(x + i), load_unordered(base + i));
-        store_unordered(change, out + i);
-        store_unordered(add(load_unordered(sum + i), change), sum + i);
-    }
+    for (int i = 0; i < n; i += lanes)
+        store_unordered(sub(load_unordered(x + i), load_unordered(base + i)), out + i);
 }
 
 void unpack(const packed* x, const cfloat* base, int n, cfloat* out)

@@ -21,9 +21,8 @@ struct packed {
     }
 };
 
-//! out = x - base, which is also added to `sum`.
-extern kernel<void(const cfloat* x, const cfloat* base, int n, cfloat* sum, packed* out)>
-    pack_change;
+//! out = x - base
+extern kernel<void(const cfloat* x, const cfloat* base, int n, packed* out)> pack_change;
 
 //! out = x + base, unless that is null.
 extern kernel<void(const packed* x, const cfloat* base, int n, cfloat* out)> unpack;

@@ -14,10 +14,18 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::dabradar::kernels::HWY_NAMESPACE {
 
 template <class T>
-HWY_INLINE void scale_values(
-    const T* __restrict in, int n, float zero, float scale, float* __restrict out)
+HWY_INLINE void scale_values(const T* in, int n, float zero, float scale, float* out)
 {
-    for (int i = 0; i < n; i++) // the compiler vectorises it
+    const hn::Rebind<T, tag> narrow;
+    const hn::RebindToSigned<tag> wide;
+    ptrdiff_t i = 0;
+#pragma GCC unroll 4
+    for (; i + lanes <= n; i += lanes) {
+        const vec x =
+            hn::ConvertTo(tag(), hn::PromoteTo(wide, hn::LoadU(narrow, in + i)));
+        store(hn::MulAdd(x, splat(scale), splat(-zero * scale)), out + i);
+    }
+    for (; i < n; i++)
         out[i] = (in[i] - zero) * scale;
 }
 
@@ -27,6 +35,21 @@ void from_bytes(const uint8_t* in, int n, bool is_signed, float* out)
         scale_values(reinterpret_cast<const int8_t*>(in), n, 0, 1 / 128.f, out);
     else
         scale_values(in, n, 127.5f, 1 / 128.f, out);
+}
+
+// Counting upwards and round the end, those codes are adjacent. The compiler vectorises
+// it.
+int bytes_at_full_scale(const uint8_t* in, int n, bool is_signed)
+{
+    const uint8_t first = is_signed ? 127 : 255, codes = is_signed ? 3 : 2;
+    uint8_t nearest = 255;
+    for (int i = 0; i < n; i++)
+        nearest = std::min<uint8_t>(nearest, in[i] - first);
+    int count = 0;
+    if (nearest < codes)
+        for (int i = 0; i < n; i++)
+            count += uint8_t(in[i] - first) < codes;
+    return count;
 }
 
 bool all_ordinary(const float* in, int n)
@@ -286,6 +309,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::dabradar::kernels {
 
 DABRADAR_DISPATCH(from_bytes);
+DABRADAR_DISPATCH(bytes_at_full_scale);
 DABRADAR_DISPATCH(all_ordinary);
 DABRADAR_DISPATCH(copy_usable);
 DABRADAR_DISPATCH(add_moments);

@@ -10,6 +10,9 @@ namespace gr::dabradar::kernels {
 //! Any number of 8-bit values, to a full scale of 1.
 extern kernel<void(const uint8_t* in, int n, bool is_signed, float* out)> from_bytes;
 
+//! How many of those have a magnitude of 0.99 or more.
+extern kernel<int(const uint8_t* in, int n, bool is_signed)> bytes_at_full_scale;
+
 //! Counts of real values: I and Q each count.
 struct sample_health {
     int64_t unusable = 0;      //!< NaN, infinite, or so large that powers overflow
@@ -29,6 +32,14 @@ struct moments {
     cfloat sum, sum_of_squares;
     float energy = 0;
 };
+
+inline moments operator+(const moments& a, const moments& b)
+{
+    return { a.count + b.count,
+             a.sum + b.sum,
+             a.sum_of_squares + b.sum_of_squares,
+             a.energy + b.energy };
+}
 
 //! Adds those of in - dc.
 extern kernel<void(const cfloat* in, int n, cfloat dc, moments& seen)> add_moments;

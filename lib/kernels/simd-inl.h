@@ -106,10 +106,6 @@ HWY_INLINE vec packed_words(cvec z)
                        ((hn::BitCast(whole, z.re) + half) & hn::Set(whole, 0xffff0000)) |
                            hn::ShiftRight<16>(hn::BitCast(whole, z.im) + half));
 }
-HWY_INLINE void store(cvec z, packed* p)
-{
-    store(packed_words(z), reinterpret_cast<float*>(p));
-}
 HWY_INLINE cvec load_unordered(const packed* p)
 {
     return unpacked(reordered(load(reinterpret_cast<const float*>(p))));

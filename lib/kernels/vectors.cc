@@ -25,30 +25,63 @@ HWY_INLINE vec swap_parts(vec x)
 //! -1, 1, -1, 1...: j x is this times swap_parts(x).
 HWY_INLINE vec alternating() { return hn::OddEven(splat(1.f), splat(-1.f)); }
 
-cfloat inner(const cfloat* a, const cfloat* b, int n)
+//! Each value of `a` is loaded, and its parts swapped, once for all the rows. Unless the
+//! small loops are unrolled early, GCC keeps the sums in memory.
+template <int rows>
+HWY_INLINE void inner_rows(const cfloat* a, const cfloat* b, int n, cfloat* out)
 {
-    constexpr int chains = 4;
+    constexpr int chains = 4 / rows;
     const int whole = lanes > 1 ? 2 * n - 2 * n % lanes : 0; // in floats
-    vec same[chains], crossed[chains];
-    for (int c = 0; c < chains; c++)
-        same[c] = crossed[c] = splat(0.f);
-    const auto take = [&](int at, int c) HWY_ATTR {
-        const vec x = load(as_floats(a) + at), y = load(as_floats(b) + at);
-        same[c] = hn::MulAdd(x, y, same[c]);
-        crossed[c] = hn::MulAdd(x, swap_parts(y), crossed[c]);
+    vec same[rows][chains], crossed[rows][chains];
+#pragma GCC unroll 4
+    for (int t = 0; t < rows; t++)
+#pragma GCC unroll 4
+        for (int c = 0; c < chains; c++)
+            same[t][c] = crossed[t][c] = splat(0.f);
+    const auto take = [&](ptrdiff_t at, int c) HWY_ATTR {
+        const vec x = load_once(as_floats(a) + at), swapped = swap_parts(x);
+#pragma GCC unroll 4
+        for (int t = 0; t < rows; t++) {
+            const vec y = load_once(as_floats(b + t * n) + at);
+            same[t][c] = hn::MulAdd(x, y, same[t][c]);
+            crossed[t][c] = hn::MulAdd(swapped, y, crossed[t][c]);
+        }
     };
     int at = 0;
     for (; at + chains * lanes <= whole; at += chains * lanes)
+#pragma GCC unroll 4
         for (int c = 0; c < chains; c++)
             take(at + c * lanes, c);
     for (; at < whole; at += lanes)
         take(at, 0);
-    cfloat sum(
-        total(same[0] + same[1] + same[2] + same[3]),
-        total((crossed[0] + crossed[1] + crossed[2] + crossed[3]) * alternating()));
-    for (int i = whole / 2; i < n; i++)
-        sum += a[i] * std::conj(b[i]);
+#pragma GCC unroll 4
+    for (int t = 0; t < rows; t++) {
+        vec re = same[t][0], im = crossed[t][0];
+#pragma GCC unroll 4
+        for (int c = 1; c < chains; c++)
+            re = re + same[t][c], im = im + crossed[t][c];
+        out[t] = { total(re), -total(im * alternating()) };
+        for (int i = whole / 2; i < n; i++)
+            out[t] += a[i] * std::conj(b[t * n + i]);
+    }
+}
+
+cfloat inner(const cfloat* a, const cfloat* b, int n)
+{
+    cfloat sum;
+    inner_rows<1>(a, b, n, &sum);
     return sum;
+}
+
+void inners(const cfloat* a, const cfloat* b, int rows, int n, cfloat* out)
+{
+    int t = 0;
+    for (; t + 4 <= rows; t += 4)
+        inner_rows<4>(a, b + t * n, n, out + t);
+    for (; t + 2 <= rows; t += 2)
+        inner_rows<2>(a, b + t * n, n, out + t);
+    if (t < rows)
+        out[t] = inner(a, b + t * n, n);
 }
 
 // The compiler vectorises these two, for each instruction set.
@@ -112,10 +145,11 @@ void add_combination(
             by_re[v] = load(as_floats(y) + i + v * lanes);
             by_im[v] = splat(0.f);
         }
-        for (int t = 0; t < rows; t++) {
+        const float* from = as_floats(x) + i;
+        for (int t = 0; t < rows; t++, from += 2 * ptrdiff_t(stride)) {
             const vec re = splat(a[t].real()), im = splat(a[t].imag());
             for (int v = 0; v < group; v++) {
-                const vec value = load(as_floats(x + size_t(t) * stride) + i + v * lanes);
+                const vec value = load_once(from + v * lanes);
                 by_re[v] = hn::MulAdd(re, value, by_re[v]);
                 by_im[v] = hn::MulAdd(im, value, by_im[v]);
             }
@@ -267,6 +301,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::dabradar::kernels {
 
 DABRADAR_DISPATCH(inner);
+DABRADAR_DISPATCH(inners);
 DABRADAR_DISPATCH(multiply);
 DABRADAR_DISPATCH(subtract);
 DABRADAR_DISPATCH(powers);

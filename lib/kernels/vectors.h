@@ -11,6 +11,10 @@ namespace gr::dabradar::kernels {
 //! The sum of a conj(b); any length.
 extern kernel<cfloat(const cfloat* a, const cfloat* b, int n)> inner;
 
+//! out[t] = inner(a, the t-th of so many rows of b), each n long.
+extern kernel<void(const cfloat* a, const cfloat* b, int rows, int n, cfloat* out)>
+    inners;
+
 //! out = a b, of real numbers; any length.
 extern kernel<void(const float* a, const float* b, int n, float* out)> multiply;
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radar/acceleration_search.h"
 #include "dsp/fft.h"
+#include "kernels/cells.h"
 #include "radar/peaks.h"
 #include <algorithm>
 #include <array>
@@ -11,7 +12,9 @@ namespace {
 //! In cycles per interval squared. An echo half way between two loses 0.2 dB.
 constexpr double widest_step = 2, least_useful_chirp = 0.7;
 constexpr int filter_reach = 10, search_reach = 3, patch_reach = 6, patch_ranges = 2;
-constexpr int taps = 2 * filter_reach + 1;
+constexpr int taps = 2 * filter_reach + 1, searched_taps = taps + 2 * search_reach;
+constexpr int most_filters = 4,
+              trials_per_filter = 2 * search_reach + 2; //!< one is spare
 //! Over the floor. The largest chirp costs 3.5 dB, and thresholds are near 13 dB.
 constexpr double candidate_level = 7.5, refocused_level = 11;
 constexpr size_t most_candidates = 24; //!< at one Doppler, where noise gives one
@@ -60,52 +63,51 @@ dsp::buffer<cfloat> chirp_filter(double chirp, double oversampling)
 //! The amplitudes of one range, from `reach` Dopplers under one on, with the filter's
 //! taps.
 template <int reach>
-struct column {
-    column(recent_rows& amplitudes, int range, int doppler)
-    {
-        for (int i = 0; i < 2 * reach + taps; i++)
-            values[i] = amplitudes[doppler - reach - filter_reach + i][range].value();
-    }
-
-    std::array<float, 2 * reach + 1> powers(const dsp::buffer<cfloat>& filter) const
-    {
-        cfloat sums[vector_multiple];
-        kernels::add_combination(sums, filter.data(), taps, values, 1, vector_multiple);
-        std::array<float, 2 * reach + 1> result;
-        for (size_t i = 0; i < result.size(); i++)
-            result[i] = std::norm(sums[i]);
-        return result;
-    }
-
-    static_assert(2 * reach < vector_multiple);
-    cfloat values[vector_multiple + taps];
-};
+void read_column(recent_rows& amplitudes, int range, int doppler, cfloat* values)
+{
+    for (int i = 0; i < 2 * reach + taps; i++)
+        values[i] = amplitudes[doppler - reach - filter_reach + i][range].value();
+}
 
 //! By the filter that gives the most near this peak, if that is over `least`.
 std::optional<patch> best_patch(recent_rows& amplitudes,
                                 const std::vector<dsp::buffer<cfloat>>& filters,
+                                const dsp::buffer<cfloat>& trial_weights,
                                 const peak& at,
                                 float least,
                                 int ranges)
 {
-    const column<search_reach> near(amplitudes, at.range_cell, at.doppler_cell);
-    const dsp::buffer<cfloat>* best = nullptr;
-    int doppler = 0;
-    for (const auto& filter : filters) {
-        const auto powers = near.powers(filter);
-        const auto top = std::max_element(powers.begin(), powers.end());
-        if (*top > least) {
-            least = *top, best = &filter;
-            doppler = at.doppler_cell + int(top - powers.begin()) - search_reach;
-        }
-    }
-    if (!best)
+    const int trials = filters.size() * trials_per_filter;
+    cfloat values[vector_multiple + taps], sums[most_filters * trials_per_filter];
+    float powers[std::size(sums)];
+    const auto combine =
+        [&](const cfloat* weights, int rows, const cfloat* x, int stride, int n) {
+            kernels::add_combination(sums, weights, rows, x, stride, n);
+            kernels::powers(sums, 1, n, powers);
+        };
+    read_column<search_reach>(amplitudes, at.range_cell, at.doppler_cell, values);
+    combine(values, searched_taps, trial_weights.data(), trials, trials);
+    const float most = kernels::highest(powers, trials);
+    if (!(most > least))
         return std::nullopt;
-    patch found{ least, at.range_cell, doppler, {} };
+
+    const int best = std::max_element(powers, powers + trials) - powers;
+    patch found{
+        most, at.range_cell, at.doppler_cell + best % trials_per_filter - search_reach, {}
+    };
+    static_assert(2 * patch_reach < vector_multiple);
     for (int away = -patch_ranges; away <= patch_ranges; away++)
-        if (const int r = at.range_cell + away; r >= 0 && r < ranges)
-            found.cells[patch_ranges + away] =
-                column<patch_reach>(amplitudes, r, doppler).powers(*best);
+        if (const int r = at.range_cell + away; r >= 0 && r < ranges) {
+            read_column<patch_reach>(amplitudes, r, found.doppler, values);
+            std::fill_n(sums, vector_multiple, 0);
+            combine(filters[best / trials_per_filter].data(),
+                    taps,
+                    values,
+                    1,
+                    vector_multiple);
+            std::copy_n(
+                powers, 2 * patch_reach + 1, found.cells[patch_ranges + away].begin());
+        }
     return found;
 }
 } // namespace
@@ -123,6 +125,14 @@ acceleration_search::acceleration_search(const axis& doppler, double max_chirp_h
     for (int step = -steps; step <= steps; step++)
         if (step != 0)
             d_filters.push_back(chirp_filter(step * d_step_turns, doppler.resolution));
+
+    const size_t trials = d_filters.size() * trials_per_filter;
+    d_trial_weights.resize(searched_taps * trials);
+    for (size_t f = 0; f < d_filters.size(); f++)
+        for (int shift = 0; shift <= 2 * search_reach; shift++)
+            for (int t = 0; t < taps; t++)
+                d_trial_weights[(shift + t) * trials + f * trials_per_filter + shift] =
+                    d_filters[f][t];
 }
 
 // Near the threshold, two hypotheses s apart share all but about 0.4 s of their peaks.
@@ -161,8 +171,8 @@ void acceleration_search::draw(keystone& rows,
         for (const peak& at : candidates) {
             const float least =
                 std::max<float>(cells.row(d)[at.range_cell], refocused_level * floor[d]);
-            if (const auto found =
-                    best_patch(amplitudes, d_filters, at, least / scale, ranges))
+            if (const auto found = best_patch(
+                    amplitudes, d_filters, d_trial_weights, at, least / scale, ranges))
                 patches.push_back(*found);
         }
     }

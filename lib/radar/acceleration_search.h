@@ -30,6 +30,9 @@ public:
 
 private:
     std::vector<dsp::buffer<cfloat>> d_filters;
+    //! A column for each filter at each Doppler near a peak, so that one product tries
+    //! all.
+    dsp::buffer<cfloat> d_trial_weights;
     double d_step_turns = 0; //!< between hypotheses, in cycles per interval squared
 };
 

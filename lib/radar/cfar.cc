@@ -79,9 +79,9 @@ double cfar::level_for(const map_header& shape) const
     return level;
 }
 
-findings cfar::detect(const map& cells) const
+findings cfar::detect(const map& cells, const noise_floor::row_visitor& visit) const
 {
-    const noise_floor floor(cells);
+    const noise_floor floor(cells, visit);
     findings found{ {}, floor.by_doppler() };
     for (const peak& echo :
          find_echoes(cells, floor, level_for(cells), d_min_doppler_hz)) {

@@ -34,7 +34,7 @@ class cfar
 {
 public:
     cfar(double false_alarms_per_map, double min_doppler_hz);
-    findings detect(const map& cells) const;
+    findings detect(const map& cells, const noise_floor::row_visitor& visit = {}) const;
 
 private:
     double level_for(const map_header& shape) const;

@@ -22,19 +22,24 @@ public:
                       int first_delay,
                       bool tapered);
 
-    //! From CSI to impulse responses, without the transmitters' own paths.
-    void remove_transmitters(const stored_csi& csi, slow_time& out);
-    //! Adds what is owed to the rows: in one pass, however many echoes have run it up.
-    void settle(slow_time& responses) const;
-    //! Settles first.
+    // From CSI to impulse responses, without the transmitters' own paths, in three steps.
+    //! Finds those paths in the first frame, and does so many rows.
+    void begin(const stored_csi& csi, int rows, slow_time& out);
+    //! Does a later row. The next symbol is expected to follow this one in memory.
+    void add(int n, const cfloat* csi, slow_time& out);
+    void finish(slow_time& out);
+
+    //! Leaves the rows owing, as subtracting an echo does.
     void remove_trends(slow_time& responses);
+    //! Adds all that the rows owe, in one pass.
+    void settle(slow_time& responses) const;
 
     /*!
-     * What remove_transmitters() took out, along one of its orthonormal directions u. A
-     * path at the delay of column d loses carriers conj(plain[d]) times u's response.
+     * What was taken out with the transmitters, along one of its orthonormal directions
+     * u. A path at the delay of column d loses carriers conj(plain[d]) times u's
+     * response.
      */
     struct direction {
-        dsp::buffer<cfloat> carriers;
         dsp::buffer<cfloat> plain; //!< its response without a taper
     };
     const std::vector<direction>& directions() const { return d_directions; }
@@ -48,16 +53,30 @@ public:
 
 private:
     void find_directions(const stored_csi& csi);
-    void remove_trends(dsp::buffer<cfloat>& rows, int width) const;
+    void make_row(int hand,
+                  int n,
+                  const cfloat* csi,
+                  const kernels::upcoming& next,
+                  slow_time& out);
+    //! Writes, for each trend, its share of the columns from `begin` to `end`.
+    void
+    find_shares(const cfloat* rows, int width, int begin, int end, cfloat* shares) const;
+    //! From an array with a column for each direction.
+    void remove_trends(dsp::buffer<cfloat>& amounts) const;
 
     const csi_layout d_layout;
     transmitter_splitter d_splitter;
     turning_masts d_turning;
     delay_transform d_delays, d_plain_delays;
     std::vector<delay_transform> d_hands_delays;
-    std::vector<std::vector<float>> d_trends;
+    //! Orthonormal: the polynomials, and then the turns of any masts.
+    std::vector<dsp::buffer<cfloat>> d_trends;
     std::vector<direction> d_directions;
-    dsp::buffer<cfloat> d_responses; //!< a row for each direction, as in the interval
+    dsp::buffer<cfloat> d_carriers; //!< a row for each direction
+    //! How far each transmitter lies along each direction.
+    std::vector<std::vector<cfloat>> d_masts;
+    //! What the rows may owe: each direction's response, then each trend's share.
+    dsp::buffer<cfloat> d_responses;
 };
 
 } // namespace gr::dabradar::radar

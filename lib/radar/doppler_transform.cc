@@ -16,7 +16,7 @@ doppler_transform::doppler_transform(const csi_layout& layout, const options& ch
     d_plan = kernels::plan_column_fft(size).value();
 
     double sum = 0;
-    std::vector<bool> filled(size);
+    d_terms.resize(size);
     for (int f = 0; f < chosen.frames; f++)
         for (int m = 0; m < used; m++) {
             const int slot = f * slots + m, from_middle = slot - span / 2;
@@ -25,11 +25,10 @@ doppler_transform::doppler_transform(const csi_layout& layout, const options& ch
             const double weight = from_middle % 2 ? -taper : taper;
             const double offset_s =
                 (m - (used - 1) / 2.0) * (layout.symbol_period_s - slot_s);
-            d_terms.push_back({ f * layout.frame_symbols + chosen.skipped + m,
-                                dsp::wrap(from_middle, size),
-                                float(weight),
-                                float(weight * offset_s) });
-            filled[d_terms.back().point] = true;
+            d_terms[dsp::wrap(from_middle, size)] = { f * layout.frame_symbols +
+                                                          chosen.skipped + m,
+                                                      float(weight),
+                                                      float(weight * offset_s) };
             sum += taper;
         }
     for (auto& term : d_terms)
@@ -43,12 +42,8 @@ doppler_transform::doppler_transform(const csi_layout& layout, const options& ch
         chosen.tapered, 1.5 * (slots - used) / used + (chosen.exact ? 0 : 0.02)
     };
 
-    for (int bin = 0; bin < size; bin++) {
-        if (!filled[bin])
-            d_empty_bins.push_back(bin);
-        if (chosen.exact)
-            d_correction.push_back(-2 * pi * d_doppler.at(bin));
-    }
+    for (int bin = 0; chosen.exact && bin < size; bin++)
+        d_correction.push_back(-2 * pi * d_doppler.at(bin));
 }
 
 void doppler_transform::run(const cfloat* in,
@@ -66,7 +61,6 @@ void doppler_transform::run(const cfloat* in,
             d_work[hand].resize(size_t(d_doppler.size) * columns * (exact ? 2 : 1));
             kernels::column_fft({ d_plan,
                                   d_terms,
-                                  d_empty_bins,
                                   exact ? d_correction.data() : nullptr,
                                   in,
                                   width,

@@ -45,8 +45,7 @@ public:
 private:
     kernels::fft_plan d_plan;
     std::vector<kernels::column_term> d_terms; //!< their second weights are times seconds
-    std::vector<int> d_empty_bins;
-    std::vector<float> d_correction; //!< empty unless exact
+    std::vector<float> d_correction;           //!< empty unless exact
     axis d_doppler;
     std::array<dsp::buffer<cfloat>, slow_time::hands> d_work;
 };

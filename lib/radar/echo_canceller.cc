@@ -89,9 +89,7 @@ std::optional<subtracted_echo> echo_canceller::cancel(slow_time& responses,
             break;
         subtract(responses, *echo, model, noise);
     }
-    return subtracted_echo{
-        d_clutter.range().at(echo->path.column), echo->path.doppler_hz, power, echo->path
-    };
+    return subtracted_echo{ d_clutter.range().at(echo->path.column), power, echo->path };
 }
 
 void echo_canceller::subtract(slow_time& responses,

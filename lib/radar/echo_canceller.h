@@ -9,7 +9,7 @@ namespace gr::dabradar::radar {
 //! An echo that was taken out of the interval, and belongs back in the map as a clean
 //! peak.
 struct subtracted_echo {
-    double range_m, doppler_hz, power;
+    double range_m, power;
     trajectory path;
 };
 

@@ -50,7 +50,7 @@ const cfloat* keystone::row(int doppler, const kernels::upcoming& next)
          d++) {
         cfloat* ranges = d_to_frequency.in.data();
         kernels::unpack(spectrum(d), nullptr, d_width, ranges);
-        d_to_frequency.run(ranges, frequencies(d));
+        d_to_frequency.run_spoiling(ranges, frequencies(d));
     }
     d_transformed_end = doppler + d_reach + 1;
 

@@ -13,7 +13,7 @@ constexpr double sigmas = 4; //!< how clearly a local mean must stand out
 
 double over_estimate(double level, double n) { return n * std::expm1(level / n); }
 
-noise_floor::noise_floor(const map& cells)
+noise_floor::noise_floor(const map& cells, const row_visitor& visit)
     : d_map(cells),
       d_by_doppler(cells.doppler.size),
       d_highest(cells.doppler.size)
@@ -28,15 +28,17 @@ noise_floor::noise_floor(const map& cells)
     // With `reach` more at each end, since the Doppler axis is a circle.
     std::vector<float> means(dopplers + 2 * reach);
     float* const own = &means[reach];
-    for (int d = 0; d < dopplers; d++) {
-        own[d] = std::max(kernels::noise_mean(cells.row(d), cells.range.size), 1e-30f);
+    const auto measure = [&](int at) {
+        const int d = dsp::wrap(at, dopplers);
+        own[at] = std::max(kernels::noise_mean(cells.row(d), cells.range.size), 1e-30f);
         d_highest[d] = kernels::highest(cells.row(d), cells.range.size);
-    }
-    std::copy_n(own + dopplers - reach, reach, own - reach);
-    std::copy_n(own, reach, own + dopplers);
+    };
+    for (int d = -reach; d < reach; d++)
+        measure(d);
 
     const float spread = 1 / std::sqrt(in_row);
     for (int d = 0; d < dopplers; d++) {
+        measure(d + reach);
         // Limited, so that a line at one Doppler does not blind its neighbours.
         const float limit = own[d] * (1 + 1.5f * sigmas * spread);
         float sum = 0;
@@ -45,6 +47,12 @@ noise_floor::noise_floor(const map& cells)
         const float smooth = sum / (2 * reach + 1);
         const bool stands_out = own[d] > smooth * (1 + sigmas * spread);
         d_by_doppler[d] = stands_out ? own[d] * (1 + spread) : smooth;
+        // The notch at zero Doppler holds only rounding, which must not look like a peak.
+        if (reach > 0)
+            d_by_doppler[d] =
+                std::max(d_by_doppler[d], 1e-3f * std::min(own[d - 1], own[d + 1]));
+        if (visit)
+            visit(d, d_by_doppler);
     }
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "radar/map.h"
+#include <functional>
 
 namespace gr::dabradar::radar {
 
@@ -20,7 +21,11 @@ double over_estimate(double level, double n);
 class noise_floor
 {
 public:
-    explicit noise_floor(const map& cells);
+    //! Sees each Doppler in turn, while its cells are in the cache. Its floor is known by
+    //! then, but not those of later ones.
+    using row_visitor = std::function<void(int doppler, const std::vector<float>& floor)>;
+
+    explicit noise_floor(const map& cells, const row_visitor& visit = {});
 
     const std::vector<float>& by_doppler() const { return d_by_doppler; }
     //! Of each Doppler's cells: noted while the row is in the cache.

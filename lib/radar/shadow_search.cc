@@ -160,7 +160,7 @@ std::optional<subtracted_echo> shadow_search::cancel(slow_time& responses,
     const auto model = d_echoes.fitter().measure(
         *echo, ridge.power, echo_canceller::degree_for(power / ridge.power));
     d_echoes.subtract(responses, *echo, model, floor);
-    return subtracted_echo{ range.at(column), echo->path.doppler_hz, power, echo->path };
+    return subtracted_echo{ range.at(column), power, echo->path };
 }
 
 void shadow_search::survey(slow_time& responses,

@@ -34,7 +34,8 @@ struct slow_time {
     dsp::buffer<cfloat> values;
     //! How much each row has lost along each of clutter_canceller's directions.
     dsp::buffer<cfloat> removed;
-    //! How much along each is yet to be added to `values`, by clutter_canceller::settle.
+    //! How much along each of those, and then of each trend's share, is yet to be added
+    //! to `values` by clutter_canceller::settle.
     dsp::buffer<cfloat> owed;
     bool owing = false;
     static constexpr int hands = 3;

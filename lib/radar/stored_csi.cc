@@ -9,8 +9,6 @@ stored_csi::stored_csi(const csi_layout& layout, int frames)
       d_frame_symbols(layout.frame_symbols),
       d_frames(frames)
 {
-    for (frame& one : d_frames)
-        one.changes.resize(size_t(d_frame_symbols) * d_carriers);
 }
 
 void stored_csi::add(int n, const cfloat* csi)
@@ -19,13 +17,9 @@ void stored_csi::add(int n, const cfloat* csi)
     const size_t m = n % d_frame_symbols;
     if (m == 0) {
         in.first.assign(csi, csi + d_carriers);
-        in.summed_changes.assign(d_carriers, 0);
+        in.changes.resize(size_t(d_frame_symbols) * d_carriers);
     }
-    kernels::pack_change(csi,
-                         in.first.data(),
-                         d_carriers,
-                         in.summed_changes.data(),
-                         &in.changes[m * d_carriers]);
+    kernels::pack_change(csi, in.first.data(), d_carriers, &in.changes[m * d_carriers]);
 }
 
 void stored_csi::keep_last(int frames)
@@ -48,15 +42,11 @@ kernels::upcoming stored_csi::after(int n) const
                      d_carriers);
 }
 
-dsp::buffer<cfloat> stored_csi::mean() const
+dsp::buffer<cfloat> stored_csi::mean(int symbols) const
 {
-    dsp::buffer<cfloat> sum(d_carriers);
-    const float share = 1.f / d_frames.size();
-    for (const frame& one : d_frames) {
-        kernels::add_scaled(sum.data(), share, one.first.data(), d_carriers);
-        kernels::add_scaled(
-            sum.data(), share / d_frame_symbols, one.summed_changes.data(), d_carriers);
-    }
+    dsp::buffer<cfloat> sum(d_carriers), one(d_carriers);
+    for (int n = 0; n < symbols; n++)
+        kernels::add_scaled(sum.data(), 1.f / symbols, symbol(n, one.data()), d_carriers);
     return sum;
 }
 

@@ -17,7 +17,8 @@ class stored_csi
 public:
     stored_csi(const csi_layout& layout, int frames);
 
-    //! Takes the n-th symbol. Those of a frame come in order.
+    //! Takes the n-th symbol. Those of a frame come in order, but whole frames may be
+    //! left out.
     void add(int n, const cfloat* csi);
     //! The last few frames become the first.
     void keep_last(int frames);
@@ -26,11 +27,12 @@ public:
     const cfloat* symbol(int n, cfloat* out) const;
     //! What the symbol after that one is read from.
     kernels::upcoming after(int n) const;
-    dsp::buffer<cfloat> mean() const;
+    //! Of so many symbols from the start.
+    dsp::buffer<cfloat> mean(int symbols) const;
 
 private:
     struct frame {
-        dsp::buffer<cfloat> first, summed_changes;
+        dsp::buffer<cfloat> first;
         dsp::buffer<kernels::packed> changes;
     };
 

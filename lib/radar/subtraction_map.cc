@@ -2,6 +2,7 @@
 #include "radar/subtraction_map.h"
 #include "radar/cfar.h"
 #include <algorithm>
+#include <utility>
 
 namespace gr::dabradar::radar {
 
@@ -25,7 +26,7 @@ constexpr double focus_gain = 3;
 void draw(const subtracted_echo& echo, float scale, map& cells)
 {
     const double range = cells.range.cell_of(echo.range_m);
-    const double doppler = cells.doppler.cell_of(echo.doppler_hz);
+    const double doppler = cells.doppler.cell_of(echo.path.doppler_hz);
     const int ranges = 3 * cells.range.noise_width(),
               dopplers = 3 * cells.doppler.noise_width();
     for (int d = doppler - dopplers; d <= doppler + dopplers; d++)
@@ -40,7 +41,9 @@ void draw(const subtracted_echo& echo, float scale, map& cells)
 } // namespace
 
 subtraction_map::subtraction_map(const csi_layout& layout, const map_settings& settings)
-    : d_overlap_frames(settings.overlap_frames),
+    : d_frame_symbols(layout.frame_symbols),
+      d_overlap_frames(settings.overlap_frames),
+      d_held_rows(d_frame_symbols),
       d_csi(layout, settings.cpi_frames),
       d_responses(layout,
                   settings.cpi_frames,
@@ -81,7 +84,7 @@ std::vector<subtracted_echo> subtraction_map::subtract_known_echoes(double step_
     const axis &range = d_unfocused.range, &doppler = d_unfocused.doppler;
     for (const subtracted_echo& known : d_strong) {
         const double column = known.path.column_at(step_s);
-        const double doppler_hz = known.doppler_hz + known.path.chirp_hz_s * step_s;
+        const double doppler_hz = known.path.doppler_hz + known.path.chirp_hz_s * step_s;
         const long cell = std::lround(doppler.cell_of(doppler_hz));
         const auto near_mast = [&](double range_m) {
             return std::abs(column - range.cell_of(range_m)) < 2 * range.shadow();
@@ -112,6 +115,7 @@ std::vector<subtracted_echo> subtraction_map::subtract_strong_echoes(double step
     auto echoes = subtract_known_echoes(step_s, scale);
     for (int round = 0;; round++) {
         d_clutter.remove_trends(d_responses);
+        d_clutter.settle(d_responses);
         d_dopplers.run(d_responses.values.data(),
                        d_responses.width,
                        scale,
@@ -150,7 +154,7 @@ std::vector<subtracted_echo> subtraction_map::subtract_strong_echoes(double step
             for (const auto& echo : d_shadows.cancel_above(least_power, d_responses)) {
                 echoes.push_back(echo);
                 d_unfocused.clear_ranges_m.push_back(echo.range_m);
-                d_unfocused.clear_dopplers_hz.push_back(echo.doppler_hz);
+                d_unfocused.clear_dopplers_hz.push_back(echo.path.doppler_hz);
             }
         };
         if (round == 0)
@@ -172,15 +176,24 @@ std::vector<subtracted_echo> subtraction_map::subtract_strong_echoes(double step
     }
 }
 
-void subtraction_map::add(int n, const cfloat* csi) { d_csi.add(n, csi); }
+void subtraction_map::add(int n, const cfloat* csi)
+{
+    d_begun &= n > 0;
+    if (n < d_held_rows || n >= d_responses.rows() - d_overlap_frames * d_frame_symbols)
+        d_csi.add(n, csi);
+    if (n < d_held_rows)
+        return;
+    if (!std::exchange(d_begun, true))
+        d_clutter.begin(d_csi, d_held_rows, d_responses);
+    d_clutter.add(n, csi, d_responses);
+}
 
 void subtraction_map::make(double time_s, float static_power, map& out)
 {
     const float scale = 1 / static_power;
-    // In a city this is the busiest stage. Elsewhere a second thread would only add work.
-    const bool busy = d_strong.size() > most_known || d_clutter.directions().size() > 4;
-    d_responses.crew = busy ? &d_crew : nullptr;
-    d_clutter.remove_transmitters(d_csi, d_responses);
+    if (!std::exchange(d_begun, false))
+        d_clutter.begin(d_csi, d_held_rows, d_responses);
+    d_clutter.finish(d_responses);
     d_csi.keep_last(d_overlap_frames);
     d_strong = subtract_strong_echoes(time_s - d_unfocused.time_s, scale);
     d_unfocused.time_s = time_s;
@@ -194,6 +207,13 @@ void subtraction_map::make(double time_s, float static_power, map& out)
     d_accelerations.draw(d_keystone, scale, d_floor, out);
     for (const auto& echo : d_strong)
         draw(echo, scale, out);
+
+    // In a city this is the busiest stage, so a crew shares out the next interval once it
+    // is whole. Elsewhere a second thread would only add work.
+    const bool busy = d_strong.size() > most_known || d_clutter.directions().size() > 4;
+    d_responses.crew = busy ? &d_crew : nullptr;
+    d_held_rows =
+        busy ? d_responses.rows() : std::max(d_overlap_frames, 1) * d_frame_symbols;
 }
 
 } // namespace gr::dabradar::radar

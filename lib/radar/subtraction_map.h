@@ -30,7 +30,10 @@ private:
     //! Those of the last interval, which lay step_s earlier.
     std::vector<subtracted_echo> subtract_known_echoes(double step_s, float scale);
 
-    const int d_overlap_frames;
+    const int d_frame_symbols, d_overlap_frames;
+    //! The interval's first rows wait in d_csi, and the others are made as they come.
+    int d_held_rows;
+    bool d_begun = false; //!< whether the held rows have been made
     stored_csi d_csi;
     dsp::crew d_crew{ slow_time::hands, "map" };
     slow_time d_responses;

@@ -20,24 +20,23 @@ class turning_masts
 public:
     turning_masts(const csi_layout& layout, const slow_time& shape);
 
-    //! `trends` are orthonormal, and the caller removes them itself.
-    void find(const stored_csi& csi, const std::vector<std::vector<float>>& trends);
-    bool any() const { return !d_turns.empty(); }
-    //! The channel at the interval's start. A mast that turns fades from the mean.
-    const dsp::buffer<cfloat>& channel() const { return d_channel; }
-    //! From each column of a row for each symbol.
-    void remove(cfloat* rows, int width) const;
+    //! By the first frame: its mean or, if a mast would fade from that, its start.
+    dsp::buffer<cfloat> channel(const stored_csi& csi);
+    //! Adds to the orthonormal `trends` those of the masts that turn, from each mast's
+    //! gain in each row.
+    void add_turns(std::vector<dsp::buffer<cfloat>> gains,
+                   std::vector<dsp::buffer<cfloat>>& trends) const;
 
 private:
-    dsp::buffer<cfloat>
-    gains(const stored_csi& csi, const cfloat* mast, int row_step) const;
+    //! How fast a gain turns, from the first row on. None unless it does so as a mast's
+    //! may, and this share of its power is not steady.
+    std::optional<double> offset_hz(const dsp::buffer<cfloat>& gain,
+                                    float least_unsteady) const;
 
-    const int d_carriers;
+    const int d_carriers, d_frame_symbols;
     const double d_symbol_s;
     const std::vector<double> d_times_s;
     transmitter_splitter d_splitter;
-    dsp::buffer<cfloat> d_channel;
-    std::vector<dsp::buffer<cfloat>> d_turns; //!< orthonormal, also to the trends
 };
 
 } // namespace gr::dabradar::radar

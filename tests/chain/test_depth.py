@@ -158,6 +158,19 @@ def test_overlapping_intervals_and_ranges_past_the_guard():
     assert_found(outcome, truth, 1)
 
 
+def test_a_map_is_the_same_whether_its_frames_waited_or_not():
+    """Those of an overlap wait, packed, for the next map. The others are used as they come."""
+    truth = scene(aircraft(3, 4, -60), frames=9, static=NETWORK, tx_linewidth_hz=0.02)
+    plain, lapped = (
+        receive(samples_of(truth), cpi_frames=4, overlap_frames=frames).maps for frames in (0, 3)
+    )
+    assert plain[1].time_s == pytest.approx(lapped[4].time_s)
+    assert len(plain[1].detections) >= 4
+    for one, other in zip(plain[1].detections, lapped[4].detections, strict=True):
+        assert one.range_m == pytest.approx(other.range_m, abs=2)
+        assert one.snr_db == pytest.approx(other.snr_db, abs=0.1)
+
+
 @pytest.mark.parametrize(
     "sky", [{}, dict(static=NETWORK, tx_linewidth_hz=0.02, clip_db=7)], ids=["one", "network"]
 )

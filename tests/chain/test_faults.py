@@ -56,6 +56,14 @@ def test_a_break_is_counted_and_kept_out_of_the_maps(clean, fault):
     assert_sees_the_echoes(outcome, least_maps=2)
 
 
+def test_a_frame_that_is_mostly_silence_is_a_break():
+    """With a true crystal, the silence's guards match at the same phase as the signal's."""
+    scene = Scene(13, echoes=ECHOES, seed=5)
+    outcome = radar(samples_of(scene) * ((TIME < 3.3 * FRAME) | (TIME > 4.5 * FRAME)))
+    assert outcome.status["resyncs"] == 1
+    assert outcome.maps[0].time_s > 5 * 0.096
+
+
 def clip(samples, share):
     parts = samples.view(np.float32)
     return np.clip(parts / np.quantile(np.abs(parts), 1 - share), -1, 1).view(np.complex64)

@@ -71,7 +71,7 @@ def test_two_other_ensembles_are_both_followed():
     assert outcome.mean_snr_db > LIMIT_DB - 8
 
 
-@pytest.mark.parametrize("offset_hz", [1.7, -10])
+@pytest.mark.parametrize("offset_hz", [1.7, 4, -10])
 def test_a_mast_off_frequency_draws_no_false_echoes(offset_hz):
     truth = scene(11, static=NEAR + mast(1, -9, -5), offsets=[Offset(1, offset_hz)])
     outcome = receive(samples_of(truth))

@@ -64,9 +64,12 @@ def cost_of(**stages_s):
     return Cost(stages_s, 1, 1, 0)
 
 
-def test_the_cheapest_run_counts_with_the_pictures_of_any():
-    runs = [cost_of(tracker=3, pictures=5), cost_of(tracker=2, pictures=0)]
-    assert least(runs).stages_s == {"tracker": 2, "pictures": 5}
+def test_each_stage_counts_with_its_least_time_and_the_remainder_with_the_cheapest_run():
+    runs = [
+        cost_of(tracker=9, detector=1, other=-1, pictures=5),
+        cost_of(tracker=2, detector=2, other=1, pictures=0),
+    ]
+    assert least(runs).stages_s == {"tracker": 2, "detector": 1, "other": 1, "pictures": 5}
 
 
 @pytest.mark.parametrize(

@@ -59,9 +59,10 @@ outcome run(const signal& samples, csi::tracker&& tracker, const map_settings& s
                 if (!integrator.push(&csi[at], map))
                     continue;
                 result.maps++;
-                const auto findings = radar::cfar(10, 0).detect(map);
                 map.time_s = 0.2 * result.maps;
-                for (const auto& peak : faint_search.update(map, findings))
+                const auto [findings, peaks] =
+                    faint_search.update(map, radar::cfar(10, 0));
+                for (const auto& peak : peaks)
                     REQUIRE(std::isfinite(peak.log_odds));
                 for (const auto& found : findings.detections)
                     result.hits += std::abs(found.range_m - 1950) < 220 &&
@@ -101,6 +102,48 @@ TEST_CASE("the echo is found at the limits of every size")
         CHECK(result.status.frames == 5);
         CHECK(result.maps > 0);
         CHECK(result.hits == result.maps);
+    }
+}
+
+TEST_CASE("a window of bytes reads as one of their samples does")
+{
+    constexpr int length = 30'000, slack = dab::sample_window::slack;
+    std::vector<uint8_t> bytes(2 * length);
+    std::generate(bytes.begin(), bytes.end(), std::mt19937(4));
+    for (const char* type : { "u8", "s8" }) {
+        const dsp::sample_decoder decoder(type, false, type[0] == 's');
+        signal samples(length);
+        decoder.decode(bytes.data(), length, samples.data());
+        dab::sample_window plain(length), narrow(length);
+        const auto add = [&](int first, int n) {
+            CHECK(narrow.append(&bytes[2 * first], n, decoder) ==
+                  plain.append(&samples[first], n));
+        };
+        const auto alike = [&](int64_t first, int n) {
+            dsp::buffer<cfloat> scratch;
+            for (const bool slipped : { false, true }) {
+                const cfloat* wanted = plain.at(first, slipped);
+                if (!std::equal(
+                        wanted, wanted + n, narrow.read(first, n, slipped, scratch)))
+                    return false;
+            }
+            return true;
+        };
+        add(0, 9001);
+        CHECK(alike(-slack, slack + 9000));
+        for (auto* window : { &plain, &narrow })
+            window->discard_before(6000);
+        add(9001, 11'000);
+        CHECK(alike(6000 - slack, slack + 14'000));
+        if (type[0] == 's')
+            for (auto* window : { &plain, &narrow })
+                window->reject_neighbours();
+        add(20'001, length - 20'001);
+        for (auto* window : { &plain, &narrow })
+            window->close();
+        CHECK(alike(6000, length - 6000 + slack - 1));
+        CHECK(narrow.health().at_full_scale > 0);
+        CHECK(narrow.health().at_full_scale == plain.health().at_full_scale);
     }
 }
 

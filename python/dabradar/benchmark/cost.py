@@ -19,6 +19,7 @@ from ..simulation.transmitter import FRAME_S
 BLOCKS = {
     "iq_file": "reading",
     "dab_demo": "demodulator",
+    "symbols_1": "symbols_1",  # It reads half of each frame's symbols for the demodulator.
     "cancel_1": "cancel_1",  # These two help the demodulator to cancel interference.
     "cancel_2": "cancel_2",
     "csi_trac": "tracker",
@@ -53,13 +54,16 @@ class Cost:
 
 
 def least(costs: Sequence[Cost]) -> Cost:
-    """The cheapest run, since other work on the machine only ever adds to a time. Pictures are
-    timed apart."""
+    """Each stage's least time, since it does the same work in every run and other work on the
+    machine only ever adds to a time. "other" is a remainder, so it is the cheapest run's."""
     best = min(costs, key=lambda cost: cost.cpu_s - cost.stages_s["pictures"])
-    pictures_s = min(filter(None, (cost.stages_s["pictures"] for cost in costs)), default=0.0)
+    stages_s = {
+        stage: min(filter(None, (cost.stages_s[stage] for cost in costs)), default=0.0)
+        for stage in best.stages_s.keys() - {"other"}
+    }
     return replace(
         best,
-        stages_s=best.stages_s | {"pictures": pictures_s},
+        stages_s=best.stages_s | stages_s,
         wall_s=min(cost.wall_s for cost in costs),
         peak_mb=min(cost.peak_mb for cost in costs),
     )

@@ -31,12 +31,12 @@ KERNEL_TEST(fft_finds_planted_tones)
         for (const bool inverse : { false, true }) {
             const signal bins = few_bins(size);
             signal values = tones_of(bins, inverse ? -1 : 1), work(size);
-            fft(plan_fft(size, inverse).value(),
-                values.data(),
-                values.data(),
-                work.data(),
-                {});
+            signal spoilt = values, out(size);
+            const fft_plan plan = plan_fft(size, inverse).value();
+            fft(plan, values.data(), values.data(), work.data(), {});
             CHECK(worst_error(values, [&](int k) { return bins[k]; }) < 1e-5);
+            fft(plan, spoilt.data(), out.data(), spoilt.data(), {});
+            CHECK(worst_error(out, [&](int k) { return bins[k]; }) < 1e-5);
         }
 }
 
@@ -53,22 +53,21 @@ KERNEL_TEST(column_fft)
     const signal in = noise(rows * width, 3);
     for (const int size : { 80, 96, 1024 })
         for (const bool twice : { false, true }) {
-            std::vector<column_term> terms;
-            std::vector<int> others;
+            std::vector<column_term> terms(size);
             std::vector<float> second;
             for (int point = 0; point < size; point++) {
-                if (const int row = terms.size(); point % 17 == 2 && row < rows)
-                    terms.push_back({ row, point, 1.f + row, 0.5f - row });
-                else
-                    others.push_back(point);
+                if (const int row = point / 17; point % 17 == 2 && row < rows)
+                    terms[point] = { row, 1.f + row, 0.5f - row };
                 second.push_back(float(point) / size);
             }
             const auto plain = [&](int k, int column) {
                 cfloat sum;
-                for (const auto& term : terms)
+                for (int point = 2; point < 17 * rows; point += 17) {
+                    const column_term& term = terms[point];
                     sum += in[term.row * width + column] *
                            cfloat(term.weight, twice * second[k] * term.second_weight) *
-                           cfloat(phasor(-double(k) * term.point / size));
+                           cfloat(phasor(-double(k) * point / size));
+                }
                 return sum;
             };
             std::vector<float> power(size * kept);
@@ -77,7 +76,6 @@ KERNEL_TEST(column_fft)
             const fft_plan plan = plan_column_fft(size).value();
             column_fft({ plan,
                          terms,
-                         others,
                          twice ? second.data() : nullptr,
                          in.data(),
                          width,

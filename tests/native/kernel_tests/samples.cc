@@ -16,6 +16,18 @@ KERNEL_TEST(from_bytes)
     CHECK(worst_error(out, [&](int i) { return int8_t(bytes[i]) / 128.0; }) == 0);
 }
 
+KERNEL_TEST(bytes_at_full_scale)
+{
+    for (const bool is_signed : { false, true })
+        for (int code = 0; code < 256; code++) {
+            std::vector<uint8_t> bytes(75, 64);
+            bytes[3] = bytes[74] = code;
+            const double value = is_signed ? int8_t(code) : code - 127.5;
+            CHECK(bytes_at_full_scale(bytes.data(), 75, is_signed) ==
+                  2 * (std::abs(value) / 128 > 0.99));
+        }
+}
+
 KERNEL_TEST(copy_usable)
 {
     std::vector<float> in(1003, 0.5f), out(in.size());

@@ -31,6 +31,21 @@ KERNEL_TEST(any_length)
     }
 }
 
+KERNEL_TEST(inners)
+{
+    const signal rows = noise(7 * 48, 7);
+    for (const int count : { 1, 2, 3, 7 }) {
+        signal out(count);
+        inners(a.data(), rows.data(), count, 48, out.data());
+        CHECK(worst_error(out, [&](int t) {
+                  cfloat sum;
+                  for (int i = 0; i < 48; i++)
+                      sum += a[i] * std::conj(rows[t * 48 + i]);
+                  return sum;
+              }) < 1e-4);
+    }
+}
+
 KERNEL_TEST(a_combination_of_rows)
 {
     for (const int rows : { 0, 1, 3 }) {
@@ -103,6 +118,15 @@ KERNEL_TEST(noise_mean)
     CHECK(noise_mean(power.data(), power.size()) == doctest::Approx(6).epsilon(0.02));
 }
 
+KERNEL_TEST(add_limited)
+{
+    std::vector<float> power(37), sums(37, 5);
+    powers(a.data(), 1, 37, power.data());
+    add_limited(power.data(), 3, 4, 37, sums.data());
+    CHECK(worst_error(sums, [&](int i) { return 5 + std::min(3 * power[i], 4.f); }) <
+          1e-6);
+}
+
 KERNEL_TEST(median_and_highest)
 {
     for (const int n : { 1, 2, 37, 128 }) {
@@ -118,7 +142,7 @@ KERNEL_TEST(median_and_highest)
 
 KERNEL_TEST(local_maxima)
 {
-    for (const int n : { 3, 17, 18, 1203 }) {
+    for (const int n : { 3, 17, 18, 31, 1203, 4099 }) {
         std::vector<float> cells; // coarse, so that some neighbours are equal
         for (const cfloat x : noise(3 * n, 9))
             cells.push_back(std::round(std::norm(x)));
@@ -170,10 +194,9 @@ KERNEL_TEST(packing)
         return worst;
     };
     std::vector<packed> words(128);
-    signal sum = y, back(128);
+    signal back(128);
     const auto change = [](int i) { return a[i] - b[i]; };
-    pack_change(a.data(), b.data(), 128, sum.data(), words.data());
-    CHECK(worst_error(sum, [&](int i) { return y[i] + change(i); }) < 1e-6);
+    pack_change(a.data(), b.data(), 128, words.data());
     unpack(words.data(), b.data(), 128, back.data());
     CHECK(relative_error(
               back, [](int i) { return a[i]; }, change) < 1 / 256.0);
