@@ -62,16 +62,20 @@ const cfloat* sample_window::read(int64_t first,
 {
     if (!d_decoder)
         return at(first, slipped);
-    n += slipped;
-    scratch.resize(std::max<size_t>(scratch.size(), n));
+    scratch.resize(std::max<size_t>(scratch.size(), n + slipped));
+    decode(first, n + slipped, scratch.data());
+    return reinterpret_cast<const cfloat*>(as_floats(scratch.data()) + slipped);
+}
+
+void sample_window::decode(int64_t first, int n, cfloat* out) const
+{
     const int begin =
         std::clamp<int64_t>(std::max<int64_t>(d_begin - slack, 0) - first, 0, n);
     const int end = std::clamp<int64_t>(d_end - first, begin, n);
-    std::fill_n(scratch.data(), begin, cfloat());
+    std::fill_n(out, begin, cfloat());
     if (begin < end)
-        d_decoder->decode(&d_bytes[byte_of(first + begin)], end - begin, &scratch[begin]);
-    std::fill_n(scratch.data() + end, n - end, cfloat());
-    return reinterpret_cast<const cfloat*>(as_floats(scratch.data()) + slipped);
+        d_decoder->decode(&d_bytes[byte_of(first + begin)], end - begin, out + begin);
+    std::fill_n(out + end, n - end, cfloat());
 }
 
 kernels::upcoming sample_window::soon(int64_t first, int n) const
@@ -124,10 +128,8 @@ void sample_window::close()
 
 void sample_window::reject_neighbours()
 {
-    read(d_begin - slack,
-         d_end - d_begin + 2 * slack,
-         false,
-         d_samples); // decodes any bytes
+    if (d_decoder)
+        decode(d_begin - slack, d_end - d_begin + 2 * slack, d_samples.data());
     d_decoder.reset();
     d_filtered_end = d_begin - slack / 2;
     d_unfiltered.assign(place(d_filtered_end - filter_reach), place(d_filtered_end));

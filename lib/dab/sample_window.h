@@ -61,6 +61,8 @@ public:
 private:
     //! Of a sample's I in d_bytes.
     size_t byte_of(int64_t sample) const { return 2 * (slack + sample - d_begin); }
+    //! From d_bytes. What they do not hold comes out as zeros.
+    void decode(int64_t first, int n, cfloat* out) const;
     cfloat* place(int64_t sample)
     {
         return d_samples.data() + slack + (sample - d_begin);

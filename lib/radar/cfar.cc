@@ -34,7 +34,7 @@ std::vector<peak> find_echoes(const map& cells,
     const double blind_hz =
         std::max(min_doppler_hz, cells.doppler.mainlobe() * cells.doppler.step);
     auto peaks = peak_finder(cells, floor.by_doppler(), level, blind_hz)
-                     .all(most_peaks, floor.highest().data());
+                     .all(most_peaks, floor.highest());
     std::stable_sort(
         peaks.begin(), peaks.end(), [](auto& a, auto& b) { return a.power > b.power; });
 

@@ -57,8 +57,7 @@ void clutter_canceller::find_directions(const stored_csi& csi)
             value /= length;
         d_carriers.insert(d_carriers.end(), u.begin(), u.end());
         d_delays.run(u.data(), &d_responses[d_directions.size() * range().size]);
-        d_directions.push_back({ dsp::buffer<cfloat>(range().size) });
-        d_plain_delays.run(u.data(), d_directions.back().plain.data());
+        d_plain_delays.run(u.data(), d_directions.emplace_back(range().size).data());
     }
     d_masts.assign(masts.size(), std::vector<cfloat>(d_directions.size()));
     for (size_t t = 0; t < masts.size(); t++)

@@ -35,14 +35,11 @@ public:
     void settle(slow_time& responses) const;
 
     /*!
-     * What was taken out with the transmitters, along one of its orthonormal directions
-     * u. A path at the delay of column d loses carriers conj(plain[d]) times u's
-     * response.
+     * The transmitters were taken out along orthonormal directions. These are their
+     * responses without a taper. A path at the delay of column d loses carriers
+     * conj(direction[d]) times that direction's response.
      */
-    struct direction {
-        dsp::buffer<cfloat> plain; //!< its response without a taper
-    };
-    const std::vector<direction>& directions() const { return d_directions; }
+    const std::vector<dsp::buffer<cfloat>>& directions() const { return d_directions; }
     //! Each direction's response at a column, which may have a fraction.
     std::vector<cfloat> responses_at(double column) const;
     //! Adds what a row has lost to `count` of its columns, from the `first` on.
@@ -71,7 +68,7 @@ private:
     std::vector<delay_transform> d_hands_delays;
     //! Orthonormal: the polynomials, and then the turns of any masts.
     std::vector<dsp::buffer<cfloat>> d_trends;
-    std::vector<direction> d_directions;
+    std::vector<dsp::buffer<cfloat>> d_directions;
     dsp::buffer<cfloat> d_carriers; //!< a row for each direction
     //! How far each transmitter lies along each direction.
     std::vector<std::vector<cfloat>> d_masts;

@@ -42,8 +42,9 @@ doppler_transform::doppler_transform(const csi_layout& layout, const options& ch
         chosen.tapered, 1.5 * (slots - used) / used + (chosen.exact ? 0 : 0.02)
     };
 
-    for (int bin = 0; chosen.exact && bin < size; bin++)
-        d_correction.push_back(-2 * pi * d_doppler.at(bin));
+    if (chosen.exact)
+        for (int bin = 0; bin < size; bin++)
+            d_correction.push_back(-2 * pi * d_doppler.at(bin));
 }
 
 void doppler_transform::run(const cfloat* in,

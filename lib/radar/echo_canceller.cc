@@ -127,7 +127,7 @@ void echo_canceller::subtract(slow_time& responses,
                     for (const int k : { 0, 1 })
                         overlaps[u][k] =
                             float(d_carriers) *
-                            std::conj(dsp::interpolate(directions[u].plain.data(),
+                            std::conj(dsp::interpolate(directions[u].data(),
                                                        double(below + k) / phases));
             for (size_t u = 0; u < directions.size(); u++) {
                 const cfloat gone = early * overlaps[u][0] + late * overlaps[u][1];

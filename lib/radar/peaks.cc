@@ -96,11 +96,11 @@ void peak_finder::keep_highest(size_t most, std::vector<peak>& peaks) const
     peaks.resize(most);
 }
 
-std::vector<peak> peak_finder::all(size_t most, const float* highest)
+std::vector<peak> peak_finder::all(size_t most, const std::vector<float>& highest)
 {
     std::vector<peak> peaks;
     for (int d = 0; d < d_cells.doppler.size; d++)
-        if (!highest || highest[d] > d_gate * d_floor[d])
+        if (highest[d] > d_gate * d_floor[d])
             add_row(d, peaks);
     keep_highest(most, peaks);
     return peaks;

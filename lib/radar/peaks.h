@@ -29,8 +29,8 @@ public:
     void add_row(int d, std::vector<peak>& peaks);
     //! Only the `most` that stand highest over the floor stay, in no order.
     void keep_highest(size_t most, std::vector<peak>& peaks) const;
-    //! Those of the whole map. Given each row's `highest` power, it skips most rows.
-    std::vector<peak> all(size_t most, const float* highest = nullptr);
+    //! Those of the whole map. By each row's `highest` power, it skips most rows.
+    std::vector<peak> all(size_t most, const std::vector<float>& highest);
 
 private:
     const map& d_cells;
